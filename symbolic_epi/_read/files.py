@@ -1,0 +1,56 @@
+"""Model files and the bundled examples. Nothing on this path imports SymPy."""
+
+from pathlib import Path
+
+from symbolic_epi._errors import InputError, Place
+from symbolic_epi._model import ModelData
+from symbolic_epi._read.build import build_model
+from symbolic_epi._read.decoding import decode
+from symbolic_epi._read.fields import choices, nearest, quoted
+from symbolic_epi._read.toml_text import read_toml
+
+MAX_FILE_BYTES = 2_000_000
+_EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def load(source: str | Path) -> ModelData:
+    """The model in a .toml file, or else the bundled example of that name."""
+    path, file = Path(source), str(source)
+    try:
+        if not path.is_file() and file in example_names():
+            path, file = _EXAMPLES / f"{file}.toml", f"{file}.toml"
+        data = _read(path, file)
+    except OSError as error:
+        remedy = "Check the path and the file's permissions."
+        raise InputError(f"cannot read this file: {error.strerror}", remedy, Place(file)) from None
+    return build_model(path.stem, read_toml(decode(data, file), file))
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in _EXAMPLES.glob("*.toml"))
+
+
+def example_text(name: str) -> str:
+    if name not in (names := example_names()):
+        raise InputError(f"there is no example {quoted(name)}", choices(name, names, "examples"))
+    return decode((_EXAMPLES / f"{name}.toml").read_bytes(), f"{name}.toml")
+
+
+def _read(path: Path, file: str) -> bytes:
+    place = Place(file)
+    if not path.exists():
+        beside = [str(other) for other in path.parent.glob("*.toml")] if path.parent.is_dir() else []
+        remedy = nearest(file, [*beside, *example_names()]) or "Check the path."
+        raise InputError("no such file or example", f"{remedy} The examples are: {', '.join(example_names())}.", place)
+    if not path.is_file():
+        problem = "this is a folder" if path.is_dir() else "this is not an ordinary file"
+        raise InputError(problem, "Name a .toml model file, or a bundled example.", place)
+    if path.suffix.lower() != ".toml":
+        problem = f"{path.suffix} files cannot be read" if path.suffix else "this file has no .toml suffix"
+        remedy = "Only TOML is read: write the model in a .toml file. `symbolic-epi examples` has some to start from."
+        raise InputError(problem, remedy, place)
+    with path.open("rb") as stream:
+        data = stream.read(MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"this file is larger than {MAX_FILE_BYTES:,} bytes", "Is this a model file?", place)
+    return data

@@ -1,0 +1,53 @@
+"""Values and initial states, whether they come from the model, a scenario or a setting."""
+
+from collections import ChainMap
+from collections.abc import Collection, Mapping
+
+from symbolic_epi._errors import InputError
+from symbolic_epi._read.fields import Field, Formula
+from symbolic_epi._read.measure import Measure, dependency_order, measure
+from symbolic_epi._read.scope import Scope
+from symbolic_epi._syntax.tree import Num
+
+_NOT_FINITE = ("inf", "infinity", "nan", "oo")
+
+
+def read_values(fields: Mapping[str, Field], scope: Scope, others: Collection[str]) -> dict[str, Formula]:
+    """Formulas in parameters and `others` alone: any definition that they use is put in."""
+    values = {}
+    for name, field in fields.items():
+        if name in scope.where:
+            remedy = "Remove this value, or remove the definition to make it a parameter."
+            raise field.error(f"`{name}` is defined in [where], so it cannot have a value", remedy)
+        if isinstance(field.value, str) and field.value.strip(" +-").lower() in _NOT_FINITE:
+            raise field.error(f"the value of `{name}` is {field.value.strip()}", "Give a finite real number.", 0)
+        formula = field.formula()
+        if not isinstance(formula.expr, Num):
+            scope.refuse_states(formula, "a value", "Write it with numbers and parameters.")
+            scope.refuse_unknown(formula, others)
+            scope.measure(formula)
+            formula = formula._replace(expr=scope.written_out(formula.expr))
+        values[name] = formula
+    return values
+
+
+class Values:
+    """The model's own values and initial states, which are checked again under each set of changes."""
+
+    def __init__(self, formulas: Mapping[str, Formula]) -> None:
+        self._formulas = dict(formulas)
+        self._derived = [name for name, formula in formulas.items() if not isinstance(formula.expr, Num)]
+
+    def check(self, changes: Mapping[str, Formula], context: str = "") -> None:
+        """Refuses cycles, and values that are negative or have no finite real value."""
+        formulas = ChainMap(dict(changes), self._formulas)
+        measures: dict[str, Measure] = {}
+        for name in dependency_order(formulas, [*changes, *self._derived]):
+            try:
+                measures[name] = measure(formulas[name], measures)
+            except InputError as error:
+                problem, *rest = error.args
+                raise InputError(problem + context, *rest) from None
+            if (value := measures[name].value) is not None and value < 0:
+                remedy = "Parameters and states are never negative: put the sign in the equations."
+                raise formulas[name].error(f"the value of `{name}` is negative{context}", remedy)
