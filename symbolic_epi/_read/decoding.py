@@ -1,4 +1,4 @@
-"""A file's bytes as text with plain line ends, whichever editor saved it."""
+"""A file's bytes as text with plain line ends and spaces, whichever editor saved it."""
 
 import codecs
 
@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_PLAIN_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
 
 
 def decode(data: bytes, file: str) -> str:
@@ -42,4 +43,4 @@ def _encoding(data: bytes) -> str:
 
 
 def _tidied(text: str) -> str:
-    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n").translate(_PLAIN_SPACES)

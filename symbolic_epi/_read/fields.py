@@ -49,7 +49,11 @@ class Field:
 
     @property
     def label(self) -> str:
-        parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in self.path)
+        # A key says enough, so a position in a list is shown only where no key follows it.
+        last = len(self.path) - 1
+        parts = (
+            f".{part}" if isinstance(part, str) else f"[{part}]" * (at == last) for at, part in enumerate(self.path)
+        )
         return "".join(parts).removeprefix(".") or "model"
 
     def error(self, problem: str, remedy: str, offset: int | None = None) -> InputError:

@@ -39,8 +39,11 @@ def example_text(name: str) -> str:
 def _read(path: Path, file: str) -> bytes:
     place = Place(file)
     if not path.exists():
-        beside = [str(other) for other in path.parent.glob("*.toml")] if path.parent.is_dir() else []
-        remedy = nearest(file, [*beside, *example_names()]) or "Check the path."
+        beside = sorted(other.name for other in path.parent.glob("*.toml")) if path.parent.is_dir() else []
+        if f"{path.stem}.toml" in beside:
+            remedy = nearest(f"{path.stem}.toml", beside)
+        else:
+            remedy = nearest(path.name, [*beside, *example_names()]) or "Check the path."
         raise InputError("no such file or example", f"{remedy} The examples are: {', '.join(example_names())}.", place)
     if not path.is_file():
         problem = "this is a folder" if path.is_dir() else "this is not an ordinary file"

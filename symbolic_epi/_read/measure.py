@@ -116,7 +116,7 @@ def _value(expr: Expr, parts: tuple[Value, ...]) -> Value:
 
 
 def _cancelled(total: float, terms: list[Fraction | float]) -> bool:
-    return any(abs(total) * 1e12 <= abs(term) for term in terms)
+    return any(abs(total) * 1e12 <= max(term, -term) for term in terms)
 
 
 def _combine(expr: Expr, parts: list[Fraction | float]) -> Fraction | float:

@@ -22,6 +22,7 @@ _REMEDIES = (
     (r"^Cannot (overwrite|declare)|^Duplicate", "This key or table is given twice: keep one."),
     (r"^(Unescaped|Invalid hex|Escaped)", _BACKSLASH_REMEDY),
     (r"^(Unterminated|Illegal character '\\n')", 'Close the quotes. Text of several lines goes between """ and """.'),
+    (r"\n\s*```", "Remove the ``` lines that came with the pasted text."),
     (r"[“”„]|[=\[,]\s*[‘’]", 'Use straight quotes ("), not curly ones.'),
     (r"\n\s*(\w+['’′]|d\w+/dt)\s*=", 'Put the equations between equations = """ and a closing """.'),
     (r"=\s*\d+,\d", "Write decimals with a point (0.5), and no separator between thousands."),

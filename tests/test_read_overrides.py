@@ -1,0 +1,55 @@
+from fractions import Fraction
+
+import pytest
+
+from symbolic_epi._errors import InputError
+from symbolic_epi._read.files import load
+from symbolic_epi._read.overrides import with_values
+from symbolic_epi._syntax.text import text
+
+
+@pytest.fixture
+def model(tmp_path):
+    path = tmp_path / "sir.toml"
+    path.write_text("""
+equations = "S' = -beta*S*I/N; I' = beta*S*I/N - gamma*I - mu*I"
+where.N = "S + I"
+values = { beta = "R*gamma", R = 2, gamma = 0.1 }
+initial = { S = 990, I = 10 }
+scenarios.lockdown = { R = 0.8, gamma = 0.2, I = 50 }
+""")
+    return load(path)
+
+
+def written(table):
+    return {name: text(expr) for name, expr in table.items()}
+
+
+def test_settings_follow_the_scenario(model):
+    changed = with_values(model, "lockdown", {"γ": "1/7", "mu": 1e-5, "S": Fraction(3, 2), "S_0": 4}, ["S_0"])
+    assert written(changed.values) == {"beta": "R*gamma", "R": "0.8", "gamma": "1/7", "mu": "1e-05", "S_0": "4"}
+    assert written(changed.initial) == {"S": "3/2", "I": "50"}
+    assert written(model.initial) == {"S": "990", "I": "10"}
+
+
+@pytest.mark.parametrize(
+    ("scenario", "settings", "said"),
+    [
+        ("lockdwn", {}, "Did you mean `lockdown`"),
+        (None, {"gama": 1}, "Did you mean `gamma`"),
+        (None, {"S_0": 1}, "no parameter or state `S_0`"),
+        (None, {"N": 1}, "defined in"),
+        (None, {"R": "beta"}, "R -> beta -> R"),
+        (None, {"mu": -1}, "negative"),
+        (None, {"mu": float("nan")}, "finite"),
+        (None, {"mu": "inf"}, "finite"),
+        (None, {"mu": "fast"}, "not a parameter"),
+        (None, {"mu": "0,3"}, "point"),
+        (None, {"mu": "I"}, "state"),
+        (None, {"mu": None}, "a number or a formula"),
+        (None, {"mu": "9^9^9"}, "exponent"),
+    ],
+)
+def test_bad_overrides(model, scenario, settings, said):
+    with pytest.raises(InputError, match=said):
+        with_values(model, scenario, settings)
