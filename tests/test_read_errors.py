@@ -33,6 +33,8 @@ BAD_FILES = [
     (SIR + '[where]\nk = "§\\theta*mu"', "plain names"),
     ('title = "x"\nequations = §"""\nS\' = -S\n', "Close the quotes"),
     ("§```toml\n" + SIR, "Remove the ```"),
+    (SIR + 'title = ""§β\n"""', "not valid TOML"),
+    (SIR + "§new−infections.I = 1", "Did you mean `new_infections`"),
     (SIR + '§infectd = ["I"]', "Did you mean `infected`"),
     (SIR + "[§parameters]\nmu = 1", "unknown key"),
     (SIR + '[values]\nmu = 1\n§infected = ["I"]', "top of the file"),

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from symbolic_epi._errors import Place
 from symbolic_epi._read.fields import Field, KeyPath, Source
-from symbolic_epi._syntax.tokens import INVISIBLE, excerpt_at
+from symbolic_epi._syntax.tokens import INVISIBLE, PLAIN_MINUS, excerpt_at
 
 # A string that is never closed runs as far as it can, so that no text is scanned twice.
 PIECE = re.compile(
@@ -77,8 +77,8 @@ class TomlSource(Source):
     ) -> KeyPath:
         """Reads a dotted key, and the = or ] after it."""
         while True:
-            key = piece.group() if piece.lastgroup == "word" else tomllib.loads(f"key = {piece.group()}")["key"]
-            path = (*path, key)
+            key, bare = piece.group(), piece.lastgroup == "word"
+            path = (*path, key.translate(PLAIN_MINUS) if bare else tomllib.loads(f"key = {key}")["key"])
             self._keys.setdefault(path, piece.start())
             if path in lengths:
                 path = (*path, lengths[path] - 1)

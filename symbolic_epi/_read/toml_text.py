@@ -7,11 +7,10 @@ from collections.abc import Iterator, Mapping
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._read.fields import Digits, Field
 from symbolic_epi._read.toml_places import PIECE, TomlSource
-from symbolic_epi._syntax.tokens import INVISIBLE, MINUS_SIGNS, excerpt
+from symbolic_epi._syntax.tokens import INVISIBLE, PLAIN_MINUS, excerpt
 
 _MAX_NESTING = 20
 _TOP_LEVEL_KEYS = ("title", "source", "equations", "infected", "controls", "assume")
-_PLAIN_MINUS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-"))
 _ODD_SPACE = re.compile(rf"[^\S\n\t ]|[{INVISIBLE}]")
 # TOML reads the start of these as an escape, so that \theta would silently be a tab and `heta`.
 _SWALLOWED_LATEX = re.compile(r"\\\\|\\(beta|bar|frac|nu|rho|tau|theta|tilde|times|text)(?![A-Za-z]|\w*')")
@@ -53,8 +52,9 @@ def _strict_toml(text: str, file: str) -> str:
     for piece in PIECE.finditer(text):
         gap, written, end = text[end : piece.start()], piece.group(), piece.end()
         if piece.lastgroup == "word" and not written.isascii():
-            written = written.translate(_PLAIN_MINUS)
-            if not written.isascii() and re.fullmatch(r"[\w-]+", written):
+            written = written.translate(PLAIN_MINUS)
+            after_quote = text.endswith('"', 0, piece.start())
+            if not written.isascii() and not after_quote and re.fullmatch(r"[\w-]+", written):
                 written = f'"{written}"'
         elif piece.lastgroup == "basic":
             for command in _SWALLOWED_LATEX.finditer(text, *piece.span()):

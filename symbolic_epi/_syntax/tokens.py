@@ -19,6 +19,7 @@ GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items()} |
 PRIMES = "'’‘′´ʹʼ"
 INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 MINUS_SIGNS = "−–‐‑‒—－"
+PLAIN_MINUS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-"))
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -35,7 +36,6 @@ _TOKEN = re.compile(
 _LOWERED = re.compile("_?([₀-₉ₐ-ₜᵢ-ᵥⱼ]+)")
 _JOINED_GREEK = re.compile(f"[{''.join(GREEK)}][^\\W\\d_]|[^\\W_][{''.join(GREEK)}]")
 _SPELL_GREEK = str.maketrans(GREEK)
-_PLAIN_MINUS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-"))
 _EXCERPT_WIDTH = 100
 
 
@@ -62,7 +62,7 @@ def tokenize(text: str, blame: Blame) -> list[Token]:
         elif kind == "name":
             tokens.append(Token("name", _checked_name(written, start, blame), start))
         elif kind == "number":
-            tokens.append(Token("number", written.translate(_PLAIN_MINUS), start))
+            tokens.append(Token("number", written.translate(PLAIN_MINUS), start))
         else:
             tokens += [Token(sign, sign, start) for sign in ("^-" if written[0] == "⁻" else "^")]
             tokens.append(Token("number", unicodedata.normalize("NFKC", written.lstrip("⁻")), start))
