@@ -1,0 +1,64 @@
+"""Rendering a template as Markdown or LaTeX. templates/formats/latex.jinja lists what a template can use."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from symbolic_epi._report.typeset.fragments import Fragment
+from symbolic_epi._report.typeset.kit import Kit
+from symbolic_epi._report.typeset.literals import JoiningGenerator, RawLiterals
+from symbolic_epi._report.typeset.markup import Format, Markup, tidy
+from symbolic_epi._report.typeset.notation import Notation
+from symbolic_epi._report.typeset.numbers import complex_box
+from symbolic_epi._syntax.tree import Sym
+
+_MACROS = {"md": "formats/markdown.jinja", "tex": "formats/latex.jinja"}
+
+
+def template_folder() -> Path:
+    """A wheel holds the templates inside the package, and a checkout holds them at its top."""
+    report = Path(__file__).resolve().parents[1]
+    return report / "templates" if (report / "templates").is_dir() else report.parents[1] / "templates"
+
+
+def render(template: str, format: Format, notation: Notation, context: Mapping[str, object]) -> str:
+    """Render the template with this name, such as "report.jinja"."""
+    return tidy(_environment(format, notation).get_template(template).render(context), format)
+
+
+def render_source(source: str, format: Format, notation: Notation, context: Mapping[str, object]) -> str:
+    """Render a template that is given as text."""
+    return tidy(_environment(format, notation).from_string(source).render(context), format)
+
+
+def _finished(parts: Iterable[str]) -> Markup:
+    return Markup("".join(parts))
+
+
+def _decimal(real: str, imaginary: str | None = None) -> Fragment:
+    return Fragment(complex_box(real, imaginary))
+
+
+class _Environment(Environment):
+    """Jinja's own escaping is for HTML. Here, whatever a macro or a block has put together is finished output."""
+
+    code_generator_class = JoiningGenerator
+    concat = staticmethod(_finished)
+
+
+def _environment(format: Format, notation: Notation) -> Environment:
+    kit = Kit(format, notation)
+    environment = _Environment(
+        loader=FileSystemLoader(template_folder()),
+        undefined=StrictUndefined,
+        finalize=kit.show,
+        extensions=[RawLiterals],
+        trim_blocks=True,
+        # Folding constants would turn finished output back into plain text.
+        optimized=False,
+    )
+    environment.filters.update(join=kit.join, add=kit.add, safe=Markup)
+    environment.globals.update(kit=kit, tex=kit.tex, sym=Sym, decimal=_decimal)
+    environment.globals["doc"] = environment.get_template(_MACROS[format]).module
+    return environment
