@@ -95,7 +95,7 @@ def test_scripts_are_never_doubled(override, marked, squared):
         ("(a*b)^(1/3)", r"\sqrt[3]{a b}"),
         ("a^(2/3)", "a^{2/3}"),
         ("a^(b/(c*d))", "a^{b/(c d)}"),
-        ("max(a, b)", r"\max\{a,\ b\}"),
+        ("max(a, b)", r"\max\{a,\, b\}"),
         ("exp(-e*tau)", r"\exp(-e \tau)"),
         ("log(a)", r"\ln(a)"),
         ("2.4e-05*x", r"2.4\times10^{-5}\,x"),
@@ -113,7 +113,7 @@ def test_formulas_keep_their_order_and_only_the_brackets_they_need(source, latex
 def test_conditions():
     a, b = Compare(Sym("a"), "<=", ONE), Compare(Sym("b"), "!=", ZERO)
     latex = Notation().inline(Condition(((a, b), (b,))))
-    assert latex == r"(a \le 1 \ \text{ and }\ b \ne 0) \ \text{ or }\ b \ne 0"
+    assert latex == r"(a \le 1 \;\text{ and }\; b \ne 0) \;\text{ or }\; b \ne 0"
     assert [Notation().inline(item) for item in (TRUE, FALSE)] == [r"\text{true}", r"\text{false}"]
 
 

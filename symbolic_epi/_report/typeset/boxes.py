@@ -32,7 +32,8 @@ TIMES = operator(r"\times", cost=3)
 DOT = Joint(r" \cdot ", 3, lead=r"\times")
 BESIDE = Joint(" ", 3, lead=r"\times")
 THIN_SPACE = Joint(r"\,", 3, lead=r"\times")
-COMMA = Joint(r",\ ", 0, trail=",")
+# MathJax reads a backslash and a space as a macro, and refuses macros in a formula of more than 5 kB.
+COMMA = Joint(r",\, ", 0, trail=",")
 
 
 @dataclass(frozen=True, slots=True)

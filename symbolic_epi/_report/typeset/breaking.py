@@ -10,7 +10,7 @@ from symbolic_epi._report.typeset.tokens import concatenate
 
 # Room for the operator that begins a continued line.
 _LEAD = 1.3
-_NARROWEST = 3.0
+_NARROWEST = 4.5
 _LINE_COST, _DEPTH_COST, _SLACK_COST = 6.0, 2.0, 6.0
 _START = Joint("", 0)
 

@@ -21,7 +21,7 @@ _NUMERIC_START = re.compile(r"[0-9]|\\frac\{[0-9.]+\}\{[0-9.]+\}")
 
 def _keyword(word: str, cost: float) -> Joint:
     """A word of the model file's grammar between two conditions."""
-    return Joint(rf" \ \text{{ {word} }}\ ", cost, lead=rf"\text{{{word} }}\ ")
+    return Joint(rf" \;\text{{ {word} }}\; ", cost, lead=rf"\text{{{word} }}\;")
 
 
 _AND, _OR = _keyword("and", -1), _keyword("or", -2)
