@@ -1,0 +1,44 @@
+"""Hurwitz determinants and the Routh table of a polynomial, given by its coefficients, highest first."""
+
+from collections.abc import Callable, Sequence
+
+from symbolic_epi._algebra.field import Field
+from symbolic_epi._algebra.matrices import determinant
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._syntax.reasons import Undefined
+
+Monic = tuple[Rat, ...]
+
+
+def monic_factors(polynomial: Rat, variable: Rat) -> list[Monic]:
+    """The irreducible factors in one variable, with repeats."""
+    found = []
+    for factor, exponent in polynomial.numerator.factor()[1]:
+        *lower, lead = factor.coefficients(min(variable.variables))
+        found += [tuple(c / lead for c in (lead, *reversed(lower)))] * (exponent if lower else 0)
+    return found
+
+
+def hurwitz_determinant(field: Field, coefficients: Sequence[Rat], order: int) -> Rat:
+    def entry(position: int) -> Rat:
+        return coefficients[position] if 0 <= position < len(coefficients) else field.zero
+
+    return determinant(field, [[entry(2 * j - i + 1) for j in range(order)] for i in range(order)])
+
+
+def lienard_chipart_orders(degree: int) -> range:
+    """With every coefficient positive, the roots lie to the left exactly when these determinants are positive."""
+    return range(2 if degree % 2 else 3, degree, 2)
+
+
+def routh_table(field: Field, coefficients: Sequence[Rat], keep: Callable[[int, int, Rat], Rat]) -> list[list[Rat]]:
+    """`keep(row, column, entry)` may swap a new entry for an equal abbreviation."""
+    width = (len(coefficients) + 1) // 2
+    rows = [[*coefficients[start::2], field.zero][:width] for start in (0, 1)][: len(coefficients)]
+    while len(rows) < len(coefficients):
+        upper, lower = rows[-2:]
+        if field.is_zero(lower[0]):
+            raise Undefined("row {} of the Routh table starts with 0, so the table ends there", len(rows))
+        entries = (a - upper[0] * b / lower[0] for a, b in zip(upper[1:], lower[1:], strict=True))
+        rows.append([*(keep(len(rows), j, entry) for j, entry in enumerate(entries)), field.zero])
+    return rows

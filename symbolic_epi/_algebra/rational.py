@@ -1,0 +1,314 @@
+"""Rational functions over the integers, in numbered variables. FLINT's polynomials do not leave this module."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+
+from symbolic_epi._algebra.budget import Meter, OverBudget
+
+Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (variable, exponent), by variable
+
+_POWER = re.compile(r"x(\d+)(?:\^(\d+))?")
+_GCD_WORK, _FACTOR_WORK = 30, 400  # per term
+
+
+def _context(width: int) -> fmpz_mpoly_ctx:
+    return fmpz_mpoly_ctx.get(("x", width), "lex")
+
+
+class Ring:
+    """A growing list of variables. FLINT fixes their number, so older values move to a wider context when used."""
+
+    def __init__(self, meter: Meter, expected: int) -> None:
+        self.meter = meter
+        self.count = 0
+        self.context = _context(max(32, 8 * (expected // 8 + 1)))
+        self.unit = self.context.constant(1)
+        self.zero, self.one = self.constant(0), self.constant(1)
+        self.factorisations: dict[str, tuple[int, list[tuple[Rat, int]]]] = {}
+
+    def new_variable(self) -> Rat:
+        if self.count == self.context.nvars():
+            self.context = _context(self.count + max(32, self.count // 2))
+            self.unit = self.context.constant(1)
+        self.count += 1
+        return self.variable(self.count - 1)
+
+    def variable(self, index: int) -> Rat:
+        return Rat(self, self.context.gen(index), self.unit, frozenset((index,)))
+
+    def constant(self, value: int | Fraction) -> Rat:
+        top, bottom = self.context.constant(value.numerator), self.context.constant(value.denominator)
+        return Rat(self, top, bottom, frozenset())
+
+    def sum(self, terms: Iterable[Rat]) -> Rat:
+        return sum(terms, self.zero)
+
+    def product(self, factors: Iterable[Rat]) -> Rat:
+        total = self.one
+        for factor in factors:
+            total *= factor
+        return total
+
+    def polynomial(self, terms: Iterable[tuple[Monomial, int]]) -> Rat:
+        total = self.context.constant(0)
+        for monomial, coefficient in terms:
+            term = self.context.constant(coefficient)
+            for index, exponent in monomial:
+                term *= self.context.gen(index) ** exponent
+            self.meter.spend(len(total))
+            total += term
+        return Rat(self, total, self.unit)
+
+
+class Rat:
+    """A quotient of coprime polynomials, the lower with a positive leading coefficient. `==` compares the form."""
+
+    __slots__ = ("_bottom", "_context", "_key", "_top", "_variables", "ring")
+
+    def __init__(
+        self, ring: Ring, top: fmpz_mpoly, bottom: fmpz_mpoly, variables: frozenset[int] | None = None
+    ) -> None:
+        self.ring, self._top, self._bottom, self._context = ring, top, bottom, ring.context
+        self._variables, self._key = variables, ""
+
+    def _parts(self) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+        if self._context is not self.ring.context:
+            self._context = self.ring.context
+            self._top, self._bottom = (self._widened(part) for part in (self._top, self._bottom))
+        return self._top, self._bottom
+
+    def _widened(self, part: fmpz_mpoly) -> fmpz_mpoly:
+        if part.is_one():
+            return self.ring.unit
+        padding = (0,) * (self._context.nvars() - part.context().nvars())
+        return self._context.from_dict({powers + padding: c for powers, c in part.terms()})
+
+    def _whole(self, polynomial: fmpz_mpoly) -> Rat:
+        return Rat(self.ring, polynomial, self.ring.unit)
+
+    def _times(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
+        self.ring.meter.spend(len(a) * len(b))
+        product = a * b
+        if len(product) > self.ring.meter.most_terms:
+            raise OverBudget("the size of a formula")
+        return product
+
+    def _cancelled(self, a: fmpz_mpoly, b: fmpz_mpoly) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+        if a.is_one() or b.is_one():
+            return a, b
+        if len(a) > 1 and len(b) > 1:
+            self.ring.meter.spend(_GCD_WORK * (len(a) + len(b)) + len(a) * len(b) // 8)
+        common = a.gcd(b)
+        return (a, b) if common.is_one() else (a / common, b / common)
+
+    def __bool__(self) -> bool:
+        return not self._top.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rat) and self._parts() == other._parts()
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __repr__(self) -> str:
+        self._key = self._key or f"({self._top})/({self._bottom})"
+        return self._key
+
+    def __neg__(self) -> Rat:
+        top, bottom = self._parts()
+        return Rat(self.ring, -top, bottom, self._variables)
+
+    def __add__(self, other: Rat) -> Rat:
+        if not self or not other:
+            return self or other
+        (a, b), (c, d) = self._parts(), other._parts()
+        if b == d:
+            self.ring.meter.spend(len(a) + len(c))
+            top, bottom = a + c, b
+        else:
+            b_only, d_only = self._cancelled(b, d)
+            top, bottom = self._times(a, d_only) + self._times(c, b_only), self._times(b, d_only)
+        return self.ring.zero if top.is_zero() else Rat(self.ring, *self._cancelled(top, bottom))
+
+    def __sub__(self, other: Rat) -> Rat:
+        return self + -other if other else self
+
+    def __mul__(self, other: Rat) -> Rat:
+        if not self or not other:
+            return self.ring.zero
+        (a, b), (c, d) = self._parts(), other._parts()
+        if b.is_one() and d.is_one():
+            return Rat(self.ring, self._times(a, c), b)
+        (a, d), (c, b) = self._cancelled(a, d), self._cancelled(c, b)
+        return Rat(self.ring, self._times(a, c), self._times(b, d))
+
+    def __truediv__(self, other: Rat) -> Rat:
+        if not other:
+            raise ZeroDivisionError
+        top, bottom = other._parts()
+        return self * (Rat(self.ring, bottom, top) if top.leading_coefficient() > 0 else Rat(self.ring, -bottom, -top))
+
+    def __pow__(self, exponent: int) -> Rat:
+        if exponent < 0:
+            return (self.ring.one / self) ** -exponent
+        if exponent < 2:
+            return self if exponent else self.ring.one
+        top, bottom = (self ** (exponent // 2))._parts()
+        self.ring.meter.spend((top.leading_coefficient() * bottom.leading_coefficient()).bit_length() * 10)
+        square = Rat(self.ring, self._times(top, top), self._times(bottom, bottom))
+        return square * self if exponent % 2 else square
+
+    @property
+    def numerator(self) -> Rat:
+        return self if self.is_polynomial else self._whole(self._parts()[0])
+
+    @property
+    def denominator(self) -> Rat:
+        return self._whole(self._parts()[1])
+
+    @property
+    def is_polynomial(self) -> bool:
+        return self._bottom.is_one()
+
+    @property
+    def length(self) -> int:
+        """The number of terms, with a lone term below not counted."""
+        return len(self._top) + len(self._bottom) - 1
+
+    @property
+    def variables(self) -> frozenset[int]:
+        if self._variables is None:
+            if self.length < 12:  # in a wide ring, text is the quickest way to a short polynomial's variables
+                self._variables = frozenset(int(index) for index, _ in _POWER.findall(repr(self)))
+            else:
+                parts = (self._top, self._bottom)
+                self._variables = frozenset(i for part in parts for i, d in enumerate(part.degrees()) if d > 0)
+        return self._variables
+
+    def as_number(self) -> Fraction | None:
+        if not (self._top.is_constant() and self._bottom.is_constant()):
+            return None
+        return Fraction(int(self._top.leading_coefficient()), int(self._bottom.leading_coefficient()))
+
+    def as_variable(self) -> int | None:
+        if self.length == 1 and len(self.variables) == 1 and self == self.ring.variable(min(self.variables)):
+            return min(self.variables)
+        return None
+
+    def terms(self) -> list[tuple[Monomial, int]]:
+        """The numerator's terms."""
+        self.ring.meter.spend(50 * len(self._top))
+        written = re.split(r" [+-] ", str(self._top))
+        return [
+            (tuple((int(index), int(power or 1)) for index, power in _POWER.findall(term)), int(coefficient))
+            for term, coefficient in zip(written, self._top.coeffs(), strict=False)
+        ]
+
+    def coefficient_signs(self) -> set[bool]:
+        """For each term of the numerator, whether its coefficient is positive."""
+        return {coefficient > 0 for coefficient in self._top.coeffs()}
+
+    def degree(self, index: int) -> int:
+        """Of the numerator."""
+        return int(self._top.degrees()[index]) if self and index in self.variables else 0
+
+    def coefficients(self, index: int) -> list[Rat]:
+        """The numerator's coefficients in one variable, lowest power first."""
+        rest, found = self._parts()[0], []
+        variable = self.ring.context.gen(index)
+        while not rest.is_zero():
+            self.ring.meter.spend(3 * len(rest))
+            constant = rest.subs({index: 0})
+            found.append(self._whole(constant))
+            rest = (rest - constant) / variable
+        return found
+
+    def at_zero(self, indices: Iterable[int]) -> Rat:
+        return self.at_integers(dict.fromkeys(self.variables.intersection(indices), 0))
+
+    def at_integers(self, values: Mapping[int, int]) -> Rat:
+        if not values:
+            return self
+        self.ring.meter.spend(self.length * len(values))
+        top, bottom = (self._whole(part.subs(dict(values.items()))) for part in self._parts())
+        return top / bottom
+
+    def substitute(self, index: int, value: Rat) -> Rat:
+        if index not in self.variables:
+            return self
+        if not self.is_polynomial:
+            return self.numerator.substitute(index, value) / self.denominator.substitute(index, value)
+        return self.substitute_cleared(index, value) / value.denominator ** self.degree(index)
+
+    def substitute_cleared(self, index: int, value: Rat) -> Rat:
+        """The numerator at `value`, times the power of the value's denominator that keeps it a polynomial."""
+        top, bottom = value.numerator, value.denominator
+        total, scale = self.ring.zero, None
+        for coefficient in reversed(self.coefficients(index)):
+            scale = self.ring.one if scale is None else scale * bottom
+            total = total * top + coefficient * scale
+        return total
+
+    def derivative(self, index: int) -> Rat:
+        top, bottom = self._parts()
+        slope, lower_slope = self._whole(top.derivative(index)), self._whole(bottom.derivative(index))
+        return (slope - self * lower_slope) / self._whole(bottom)
+
+    def residue(self, point: Sequence[fmpz], prime: int) -> int:
+        """The value modulo a prime. It raises ValueError at a pole."""
+        self.ring.meter.spend(10 * self.length)
+        top, bottom = (int(part(*point[: part.context().nvars()]) % prime) for part in (self._top, self._bottom))
+        return top * pow(bottom, -1, prime) % prime
+
+    def gcd(self, other: Rat) -> Rat:
+        """Of the numerators."""
+        top = self._parts()[0]
+        return self._whole(top / self._cancelled(top, other._parts()[0])[0])
+
+    def resultant(self, other: Rat, index: int) -> Rat:
+        """Of the numerators."""
+        a, b = self._parts()[0], other._parts()[0]
+        m, n, others = self.degree(index), other.degree(index), len(self.variables | other.variables) - 1
+        by_terms = (len(a) // m + 1) ** n * (len(b) // n + 1) ** m
+        by_degree = (n * int(a.total_degree()) + m * int(b.total_degree()) + 1) ** others
+        self.ring.meter.spend(10 * m * n * min(by_terms, 10 * by_degree))
+        return self._whole(a.resultant(b, f"x{index}"))
+
+    def factor(self) -> tuple[Fraction, list[tuple[Rat, int]]]:
+        """A number and irreducible polynomials, those of the denominator with negative exponents."""
+        (upper, above), (lower, below) = self.numerator._factor(), self.denominator._factor()
+        return Fraction(upper, lower), above + [(factor, -exponent) for factor, exponent in below]
+
+    def _factor(self) -> tuple[int, list[tuple[Rat, int]]]:
+        top = self._parts()[0]
+        if top.is_constant():
+            return int(top.leading_coefficient()), []
+        if (known := self.ring.factorisations.get(repr(self))) is None:
+            content = top.term_content() * (1 if top.leading_coefficient() > 0 else -1)
+            ((monomial, coefficient),) = self._whole(content).terms()
+            factors = [(self.ring.variable(index), exponent) for index, exponent in monomial]
+            known = coefficient, factors + self._whole(top / content)._factor_primitive()
+            self.ring.factorisations[repr(self)] = known
+        return known
+
+    def _factor_primitive(self) -> list[tuple[Rat, int]]:
+        top = self._parts()[0]
+        if top.is_one():
+            return []
+        # With no content, degree 1 in a variable whose coefficient is a single term means irreducible.
+        linear = [index for index, degree in enumerate(top.degrees()) if degree == 1]
+        if any(len(top.derivative(index)) in (1, len(top) - 1) for index in linear):
+            return [(self, 1)]
+        self.ring.meter.spend(_FACTOR_WORK * len(top) + 100 * self.ring.count)
+        if linear:
+            slope = self._whole(top.derivative(linear[0]))
+            content = self.gcd(slope)
+            return [(self / content, 1), *content._factor()[1]]
+        # FLINT orders factors in its own way, which has changed between versions.
+        return sorted(((self._whole(f), int(e)) for f, e in top.factor()[1]), key=lambda pair: repr(pair[0]))

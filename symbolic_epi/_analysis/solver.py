@@ -1,0 +1,103 @@
+"""The order in which unknowns are eliminated. The kernel makes the moves, so a poor choice costs only time."""
+
+from collections.abc import Collection, Iterator
+
+from symbolic_epi._algebra.budget import OverBudget
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import NONNEGATIVE, NONZERO, within
+from symbolic_epi._proof.elimination import Divide, Expand, Move, Solve, Split, System
+
+_EXPANSION_WORK = 1_500_000
+
+
+class Strategy:
+    """Solve linear equations whose solution is plainly not negative first, and the `late` unknowns last.
+
+    A `bold` strategy will also divide by what may vanish, until one unknown is left.
+    """
+
+    def __init__(self, late: Collection[int] = (), bold: bool = False, split_all: bool = False) -> None:
+        self._late = {unknown: len(late) - position for position, unknown in enumerate(late)}
+        self._bold, self._split_all = bold, split_all
+        self._options: dict[Rat, list[tuple[int, Rat, Rat, bool]]] = {}
+        self._opened: set[Rat] = set()
+
+    def __call__(self, system: System) -> Move | None:
+        for position, equation in enumerate(system.equations):
+            if equation not in self._opened:
+                self._opened.add(equation)
+                if _hides_structure(system, position):
+                    return Expand(position)
+        ranked = sorted(self._ranked(system), key=lambda option: option[0])
+        for _, move, lead, rest in ranked:
+            if system.is_nonzero(lead) or system.is_nonzero(rest):
+                return move
+        for position, equation in enumerate(system.equations):
+            if len(equation.factor()[1]) > 1 and (self._split_all or len(system.unknowns) > 1):
+                return Split(position)
+        if not self._bold:
+            return None
+        return min(ranked, key=lambda option: option[2].length)[1] if ranked else self._division(system)
+
+    def _ranked(self, system: System) -> Iterator[tuple[tuple[int, ...], Solve, Rat, Rat]]:
+        for position, equation in enumerate(system.equations):
+            early = sum(unknown not in self._late for unknown in system.unknowns_of(equation))
+            for unknown, lead, rest, plain in self._linear(system, equation):
+                late = self._late.get(unknown, 0)
+                rank = (not plain, late > 0, early, late, equation.length, lead.length, -unknown)
+                yield rank, Solve(position, unknown), lead, rest
+
+    def _linear(self, system: System, equation: Rat) -> list[tuple[int, Rat, Rat, bool]]:
+        if equation not in self._options:
+            self._options[equation] = [
+                (unknown, lead, rest, within(system.signs.glance(lead), NONZERO) and _is_plain(system, lead, rest))
+                for unknown in sorted(system.unknowns & equation.variables)
+                if equation.degree(unknown) == 1 and not system.hides(equation, unknown)
+                for rest, lead in [equation.coefficients(unknown)]
+            ]
+        return self._options[equation]
+
+    def _division(self, system: System) -> Move | None:
+        options = []
+        for unknown in sorted(system.unknowns):
+            users = [(e.degree(unknown), e.length, i) for i, e in enumerate(system.equations) if unknown in e.variables]
+            if len(users) > 1 and not any(system.hides(equation, unknown) for equation in system.equations):
+                (low, _, by), (high, _, divided), *_ = sorted(users)
+                options.append(((low, high, self._late.get(unknown, 0)), Divide(divided, by, unknown)))
+        return min(options, key=lambda option: option[0])[1] if options else None
+
+
+def _is_plain(system: System, lead: Rat, rest: Rat) -> bool:
+    glance = system.signs.glance
+    return within(glance(-rest if glance(lead) & NONNEGATIVE else rest), NONNEGATIVE)
+
+
+def _hides_structure(system: System, position: int) -> bool:
+    """Whether writing out an equation's abbreviations would lower its degree or show a factor."""
+    field, equation = system.signs.field, system.equations[position]
+    if equation.length < 3 or not any(field.atoms[index].kind == "defined" for index in equation.variables):
+        return False
+
+    def shape(polynomial: Rat) -> list[list[int]]:
+        unknowns = sorted(system.unknowns_of(equation))
+        shapes = ([factor.degree(unknown) for unknown in unknowns] for factor, _ in polynomial.factor()[1])
+        return sorted(filter(any, shapes))
+
+    try:
+        with field.meter.attempt(_EXPANSION_WORK):
+            return shape(field.expand(equation).numerator) != shape(equation)
+    except OverBudget:
+        return False
+
+
+def positive_moves(system: System) -> Move | None:
+    """Solve only where the solution is plainly positive, for a parameter where that is as simple as for a state."""
+    options = [
+        ((lead.length, rest.length, -unknown), position, unknown)
+        for position, equation in enumerate(system.equations)
+        for unknown in sorted(system.unknowns & equation.variables)
+        if equation.degree(unknown) == 1 and not system.hides(equation, unknown)
+        for rest, lead in [equation.coefficients(unknown)]
+        if within(system.signs(lead), NONZERO) and system.signs.shows(-rest / lead, NONNEGATIVE)
+    ]
+    return Solve(*min(options)[1:]) if options else None

@@ -1,0 +1,134 @@
+"""At an equilibrium: the Jacobian, its blocks, and the factors of its characteristic polynomial."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.hurwitz import Monic, monic_factors
+from symbolic_epi._algebra.matrices import Rows
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._analysis.endemic import Absent
+from symbolic_epi._analysis.equilibria import is_free, named_point
+from symbolic_epi._analysis.reproduction import strain_numbers
+from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._analysis.thresholds import with_thresholds
+from symbolic_epi._analysis.writing import writer
+from symbolic_epi._proof import stability
+from symbolic_epi._proof.spectral import spectral_variable
+from symbolic_epi._proof.stability import Block
+from symbolic_epi._proof.theorem import Theorem, written
+from symbolic_epi._syntax.tree import Expr, Matrix, Sym, add, multiply, power, size
+
+_OPENING_WORK = 1_500_000
+_LONGEST_INLINE = 12
+LETTERS = "abcdepquvwzfghlmnrs"
+
+
+@dataclass(frozen=True)
+class Factored:
+    """A block with its factors. Their coefficients are given highest first, as values and as formulas."""
+
+    theorem: Theorem[Block]
+    formulas: tuple[tuple[Expr, ...], ...]
+
+
+@step
+def jacobian_values(study: Study, absent: Absent) -> Rows:
+    field, tidy = study.field, writer(study).tidy
+    rows = named_point(study, absent).value.jacobian
+    return [[field.zero if field.is_zero(entry) else tidy(entry) for entry in row] for row in rows]
+
+
+@step
+def jacobian(study: Study, absent: Absent) -> Theorem[Matrix]:
+    formulas = writer(study).matrix(jacobian_values(study, absent))
+    return written(study.field, named_point(study, absent), formulas, "jacobian")
+
+
+@step
+def blocks(study: Study, absent: Absent) -> list[tuple[int, ...]]:
+    return sorted(map(tuple, matrices.blocks(jacobian_values(study, absent))))
+
+
+@step
+def factored(study: Study, absent: Absent, block: tuple[int, ...]) -> Factored:
+    field, write, rest = study.field, writer(study), named_point(study, absent)
+    matrix, variable = matrices.part(jacobian_values(study, absent), block), spectral_variable(write.signs)
+    polynomial = matrices.characteristic(field, matrix, variable)
+    factors = monic_factors(polynomial, variable)
+    if len(factors) < len(block):
+        factors = max(factors, optional(_opened_factors, study, polynomial, variable) or [], key=len)
+    numbers = strain_numbers(study) if is_free(study, absent) else []
+    formulas = []
+    for factor in sorted(factors, key=len):
+        *others, last = (field.zero if field.is_zero(c) else c for c in factor)
+        shown = [write(c) for c in (*others, with_thresholds(study, last, numbers))]
+        if len(factor) > 3 or (len(factor) == 3 and max(map(size, shown)) > _LONGEST_INLINE):
+            stem = study.names.stem(("factor", absent, block, len(formulas)), LETTERS)
+            shown[1:] = [_named(study, f"{stem}_{k}", formula) for k, formula in enumerate(shown[1:], start=1)]
+        formulas.append(tuple(shown))
+    values = [tuple(field.read(formula) for formula in factor) for factor in formulas]
+    return Factored(stability.factored_block(rest, block, matrix, values), tuple(formulas))
+
+
+def _opened_factors(study: Study, polynomial: Rat, variable: Rat) -> list[Monic]:
+    """Abbreviations can hide a factor, such as the one that a constant population brings."""
+    with study.field.meter.attempt(_OPENING_WORK):
+        return monic_factors(writer(study).tidy.opened(polynomial), variable)
+
+
+def _named(study: Study, wish: str, formula: Expr) -> Expr:
+    if size(formula) == 1:
+        return formula
+    writer(study).name(name := study.names.fresh(wish), formula)
+    return Sym(name)
+
+
+def all_blocks(study: Study, absent: Absent) -> list[Factored]:
+    return [factored(study, absent, block) for block in blocks(study, absent)]
+
+
+def polynomial_formula(coefficients: Sequence[Expr], variable: Expr) -> Expr:
+    degree = len(coefficients) - 1
+    return add(*(multiply(c, power(variable, degree - position)) for position, c in enumerate(coefficients)))
+
+
+@step
+def characteristic_polynomial(study: Study, absent: Absent, variable: str) -> Theorem[Expr]:
+    """Linear factors first, and equal factors as a power."""
+    parts = all_blocks(study, absent)
+    factors = [polynomial_formula(factor, Sym(variable)) for part in parts for factor in part.formulas]
+    degrees = dict(zip(factors, (len(factor) for part in parts for factor in part.formulas), strict=True))
+    formula = multiply(*(power(f, factors.count(f)) for f in sorted(degrees, key=lambda f: (degrees[f], size(f) > 1))))
+    return stability.characteristic_polynomial([part.theorem for part in parts], Sym(variable), formula)
+
+
+@step
+def coefficients(study: Study, absent: Absent) -> Theorem[list[Rat]]:
+    return stability.characteristic_coefficients([part.theorem for part in all_blocks(study, absent)])
+
+
+@step
+def _namer(study: Study, purpose: object) -> Callable[[int, int, Rat], Rat]:
+    """Names the entries of a Routh table that are sums by their place, so that later rows stay short."""
+    write, known = writer(study), dict[Rat, Rat]()
+
+    def name(row: int, column: int, entry: Rat) -> Rat:
+        if entry.length > 1 and entry not in known:
+            stem = study.names.stem(("table", purpose), "rswzuv" + LETTERS)
+            known[entry] = write.name(study.names.fresh(f"{stem}_{row + 1}{column + 1}"), write(entry))
+        return known.get(entry, entry)
+
+    return name
+
+
+def routh_formulas(study: Study, polynomial: Theorem[list[Rat]], purpose: object) -> Theorem[Matrix]:
+    table = stability.routh(study.field, polynomial, _namer(study, purpose))
+    return written(study.field, table, writer(study).matrix(table.value))
+
+
+def hurwitz_formulas(study: Study, polynomial: Theorem[list[Rat]], purpose: object) -> Theorem[list[Expr]]:
+    determinants = stability.hurwitz(study.field, polynomial, _namer(study, purpose))
+    return written(study.field, determinants, [writer(study).factored(value) for value in determinants.value])

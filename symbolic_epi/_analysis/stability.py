@@ -1,0 +1,113 @@
+"""Local stability, block by block, each by the simplest exact argument that applies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.budget import STEP_WORK
+from symbolic_epi._analysis.endemic import Absent, fixed_totals
+from symbolic_epi._analysis.equilibria import equilibrium, is_free, named_point
+from symbolic_epi._analysis.invasion import invaders
+from symbolic_epi._analysis.radius import Number
+from symbolic_epi._analysis.reproduction import controlled, strain_numbers
+from symbolic_epi._analysis.solver import positive_moves
+from symbolic_epi._analysis.spectrum import blocks, factored, jacobian_values
+from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._analysis.thresholds import condition
+from symbolic_epi._analysis.totals import conserved_totals
+from symbolic_epi._algebra.signs import POSITIVE, Signs
+from symbolic_epi._proof import stability as kernel
+from symbolic_epi._proof.conditions import assuming
+from symbolic_epi._proof.elimination import Cases, Problem, explore
+from symbolic_epi._proof.spectral import has_z_pattern
+from symbolic_epi._proof.stability import Verdict
+from symbolic_epi._proof.theorem import Theorem
+from symbolic_epi._syntax.tree import Condition
+
+Method = Literal["number", "m-matrix", "coefficients", "parametrisation"]
+
+
+@dataclass(frozen=True)
+class Argument:
+    block: tuple[int, ...]
+    method: Method
+    verdict: Theorem[Verdict]
+    number: Number | None = None
+
+
+def numbers_at(study: Study, absent: Absent) -> list[Number]:
+    """The reproduction numbers that decide whether the absent states can grow."""
+    if is_free(study, absent):
+        return strain_numbers(study)
+    return (optional(invaders, study, absent) or []) if absent else []
+
+
+@step
+def signs_where_it_exists(study: Study, absent: Absent) -> Signs:
+    found = equilibrium(study, absent)
+    return assuming(found.rest.value.signs, found.branches.value.system.conditions if found.branches else ())
+
+
+@step
+def argument(study: Study, absent: Absent, block: tuple[int, ...]) -> Argument:
+    rest, signs = named_point(study, absent), signs_where_it_exists(study, absent)
+    states = {rest.value.dynamics.live[i] for i in block}
+    for number in numbers_at(study, absent):
+        if set(number.states) == states:
+            return Argument(block, "number", kernel.by_radius(number.radius), number)
+    negated = [[-entry for entry in row] for row in matrices.part(jacobian_values(study, absent), block)]
+    if len(block) > 2 and has_z_pattern(signs, negated) and is_free(study, absent):
+        if verdict := optional(kernel.by_m_matrix, rest, block):
+            return Argument(block, "m-matrix", verdict)
+    plain = optional(lambda: kernel.by_factors(factored(study, absent, block).theorem))
+    if plain and all(signs.glance(need.numerator) == POSITIVE == signs(need.denominator) for need in plain.value.needs):
+        return Argument(block, "coefficients", plain)
+    if not is_free(study, absent) and (verdict := optional(_by_parametrisation, study, absent, block)):
+        return Argument(block, "parametrisation", verdict)
+    return Argument(block, "coefficients", plain or kernel.by_factors(factored(study, absent, block).theorem))
+
+
+@step
+def parametrisation(study: Study, absent: Absent) -> Theorem[Cases]:
+    """The equilibrium equations solved for rates of transmission and the like, with the infected states left free."""
+    rest, field = named_point(study, absent).value, study.field
+    inside = {i for rate in rest.dynamics.rates.values() for i in rate.variables if field.atoms[i].kind != "symbol"}
+    for index in sorted(inside, reverse=True):
+        inside |= {i for part in field.atoms[index].parts for i in part.variables}
+    tied = {i for index in inside for i in field.atoms[index].symbols if not field.atoms[index].symbols & {*study.states}
+            and field.atoms[index].kind != "symbol"}
+    solvable = [field.index(name) for name in study.model.parameters if field.index(name) not in tied]
+    empty = {state: x for state, x in rest.coordinates.items() if not x}
+    return explore(rest.dynamics, Problem(empty, rest.positive, solvable=solvable), positive_moves)
+
+
+def _by_parametrisation(study: Study, absent: Absent, block: tuple[int, ...]) -> Theorem[Verdict]:
+    with study.field.meter.attempt(STEP_WORK // 2):
+        return kernel.by_parametrisation(named_point(study, absent), block, parametrisation(study, absent))
+
+
+def arguments(study: Study, absent: Absent) -> list[Argument]:
+    return [argument(study, absent, block) for block in blocks(study, absent)]
+
+
+def _numbers(study: Study, absent: Absent) -> list[Number]:
+    whole = optional(controlled, study) if is_free(study, absent) else None
+    return [*filter(None, [whole]), *numbers_at(study, absent), *strain_numbers(study)]
+
+
+@step
+def stable(study: Study, absent: Absent) -> Theorem[Condition]:
+    verdicts, totals = [found.verdict for found in arguments(study, absent)], []
+    if any(verdict.value.zeros for verdict in verdicts):
+        rest = named_point(study, absent).value
+        totals = conserved_totals(study, rest.dynamics.live, absent)
+    criteria = kernel.stable(verdicts, totals)
+    return condition(study, signs_where_it_exists(study, absent), criteria, _numbers(study, absent))
+
+
+@step
+def unstable(study: Study, absent: Absent) -> Theorem[Condition]:
+    criteria = kernel.unstable([found.verdict for found in arguments(study, absent)])
+    return condition(study, signs_where_it_exists(study, absent), criteria, _numbers(study, absent))

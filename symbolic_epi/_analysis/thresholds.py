@@ -1,0 +1,110 @@
+"""Writing formulas and conditions in terms of reproduction numbers."""
+
+from collections.abc import Callable, Sequence
+
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import ALLOWED, ANY, Signs, flip
+from symbolic_epi._analysis.radius import Number
+from symbolic_epi._analysis.study import Study, optional
+from symbolic_epi._analysis.writing import writer
+from symbolic_epi._proof import conditions
+from symbolic_epi._proof.conditions import Alternatives
+from symbolic_epi._proof.theorem import Criterion, Theorem
+from symbolic_epi._syntax.tree import ONE, Compare, Condition, Relation
+
+_WORK = 2_000_000
+_MOST_PRUNED = 8
+_RELATION: dict[int, Relation] = {sign: relation for relation, sign in ALLOWED.items()}
+
+
+def with_thresholds(study: Study, value: Rat, numbers: Sequence[Number]) -> Rat:
+    """With each factor that vanishes where a number is 1 written as that number minus 1."""
+    for number in numbers:
+        if value and number.margin and value.length > 1:
+            value = optional(_with_gap, study, value, number) or value
+    return value
+
+
+def _with_gap(study: Study, value: Rat, number: Number) -> Rat | None:
+    field, write = study.field, writer(study)
+    assert number.margin is not None
+    openings: list[Callable[[Rat], Rat]] = [lambda x: x, write.tidy.opened, field.expand]
+    with field.meter.attempt(_WORK):
+        if not field.symbols(value) >= field.symbols(write.signs.core(number.margin)):
+            return None
+        for opened in openings:
+            margin, whole = opened(number.margin), opened(value)
+            core = write.signs.core(margin)
+            if core.variables and whole.gcd(core).variables == core.variables and (whole.numerator / core).is_polynomial:
+                return write.tidy(whole / margin) * write.gap(number.threshold)
+    return None
+
+
+def with_number_inside(study: Study, value: Rat, numbers: Sequence[Number]) -> Rat:
+    """As `with_thresholds`; or else with the negative terms as a multiple of a number, if that is shorter."""
+    write, field = writer(study), study.field
+    if (found := with_thresholds(study, value, numbers)) != value or len(value.coefficient_signs()) < 2:
+        return found
+    if value.length > 60:
+        return value
+    losses = field.ring.polynomial(term for term in value.terms() if term[1] < 0) / value.denominator
+    for number in (number for number in numbers if number.margin):
+        share = write.tidy(losses / (number.margin + field.one))  # type: ignore[operator]
+        if share.is_polynomial and write.tidy.cost(share) <= write.tidy.cost(losses) + 1:
+            return write.tidy(value - losses) + share * field.read(number.threshold)
+    return value
+
+
+def condition(study: Study, signs: Signs, criteria: Theorem[Alternatives], numbers: Sequence[Number]) -> Theorem[Condition]:
+    """The criteria without those that always hold or follow from others, and with numbers wherever they fit."""
+    radii = [number.radius for number in numbers]
+    cases = []
+    for case in criteria.value:
+        needed = [criterion for criterion in dict.fromkeys(case) if not signs.shows(*criterion)]
+        if not any(signs.shows(value, ANY & ~sign) for value, sign in needed):
+            cases.append(_comparisons(study, signs, needed, numbers))
+    stated = Condition(((),) if () in cases else tuple(dict.fromkeys(cases)))
+    return conditions.stated(signs, criteria, stated, radii)
+
+
+def _comparisons(study: Study, signs: Signs, needed: list[Criterion], numbers: Sequence[Number]) -> tuple[Compare, ...]:
+    found: dict[Compare, list[Criterion]] = {}
+    for number in numbers:  # a whole set of minors stands for one number
+        minors = [(minor, ALLOWED[">"]) for minor in number.radius.value.below]
+        open_minors = [criterion for criterion in minors if not signs.shows(*criterion)]
+        if open_minors and all(criterion in needed for criterion in open_minors):
+            found[Compare(number.symbol, "<", ONE)] = minors
+            needed = [criterion for criterion in needed if criterion not in minors]
+    plain = {}
+    for criterion in needed:
+        if match := next(filter(None, (_as_number(study, signs, criterion, number) for number in numbers)), None):
+            found.setdefault(match, [criterion])
+        else:
+            plain[criterion] = [criterion]
+    for criterion in sorted(plain, key=lambda c: -c[0].length) if len(plain) + len(found) <= _MOST_PRUNED else ():
+        others = [c for key, group in (*found.items(), *plain.items()) if key != criterion for c in group]
+        if others and _is_simple(study, criterion) and conditions.implies(signs, others, [criterion]):
+            del plain[criterion]
+    return (*found, *dict.fromkeys(_plain_comparison(study, signs, criterion) for criterion in plain))
+
+
+def _is_simple(study: Study, criterion: Criterion) -> bool:
+    return not any(study.field.atoms[index].kind == "root" for index in study.field.algebraic(criterion[0]))
+
+
+def _as_number(study: Study, signs: Signs, criterion: Criterion, number: Number) -> Compare | None:
+    (value, sign), radius = criterion, number.radius.value
+    if study.field.equal(value, study.field.one - radius.value):
+        return Compare(number.symbol, _RELATION[flip(sign)], ONE)
+    if radius.margin is not None and _is_simple(study, criterion):
+        for side in (sign, flip(sign)):
+            same = [(radius.margin, side)]
+            if conditions.implies(signs, [criterion], same) and conditions.implies(signs, same, [criterion]):
+                return Compare(number.symbol, _RELATION[side], ONE)
+    return None
+
+
+def _plain_comparison(study: Study, signs: Signs, criterion: Criterion) -> Compare:
+    (value, sign), write = criterion, writer(study)
+    core = signs.core(write.tidy(value)) if _is_simple(study, criterion) else value
+    return write.comparison(core if core.is_polynomial else core.numerator * core.denominator, _RELATION[sign])

@@ -1,0 +1,1 @@
+"""Numbers at given values: exact where they are rational, and otherwise in balls with proved error bounds."""

@@ -1,0 +1,63 @@
+"""Roots of polynomials and eigenvalues, isolated by FLINT's ball arithmetic, so that none is missed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from flint import acb, acb_mat, arb, fmpq, fmpq_mat, fmpq_poly
+
+from symbolic_epi._algebra.graphs import components
+from symbolic_epi._numeric.balls import Imprecise, NoNumber, Real, settled
+
+Complex: TypeAlias = tuple[Fraction, Fraction]
+
+
+def real_roots(coefficients: Sequence[Real]) -> list[Real]:
+    """The distinct real roots in increasing order. Coefficients come lowest first."""
+    coefficients = [c if settled(c) else fmpq(0) for c in coefficients]
+    while coefficients and not settled(coefficients[-1]):
+        coefficients.pop()
+    if not coefficients:
+        raise NoNumber("a polynomial vanishes at these values")
+    roots: list[Real] = []
+    if all(isinstance(c, fmpq) for c in coefficients):
+        for factor, _ in fmpq_poly(coefficients).factor()[1]:  # type: ignore[arg-type]
+            if factor.degree() == 1:
+                roots.append(-factor[0] / factor[1])
+            else:
+                roots += [root.real for root, _ in factor.complex_roots() if root.imag.is_zero()]
+    else:
+        size = len(coefficients) - 1
+        last = [-c / coefficients[-1] for c in coefficients[:-1]]
+        companion = [[*(fmpq(int(i == j + 1)) for j in range(size - 1)), last[i]] for i in range(size)]
+        roots = [root.real for root in _ball_eigenvalues(companion) if not settled(root.imag)]
+    return sorted({settled(root): root for root in roots}.values(), key=settled)
+
+
+def eigenvalues(matrix: Sequence[Sequence[Real]]) -> list[Complex]:
+    """With multiplicity, by decreasing real part."""
+    rows = [[entry if settled(entry) else fmpq(0) for entry in row] for row in matrix]
+    found: list[Complex] = []
+    for block in components({i: [j for j, entry in enumerate(row) if settled(entry)] for i, row in enumerate(rows)}):
+        part = [[rows[i][j] for j in block] for i in block]
+        if len(block) == 1:
+            found.append((settled(part[0][0]), Fraction(0)))
+        elif all(isinstance(entry, fmpq) for row in part for entry in row):
+            for factor, multiplicity in fmpq_mat(part).charpoly().factor()[1]:  # type: ignore[arg-type]
+                found += [_settled(root) for root, _ in factor.complex_roots()] * multiplicity
+        else:
+            found += map(_settled, _ball_eigenvalues(part))
+    return sorted(found, key=lambda z: (-float(z[0]), -z[1]))
+
+
+def _settled(z: acb) -> Complex:
+    return settled(z.real), settled(z.imag)
+
+
+def _ball_eigenvalues(matrix: Sequence[Sequence[Real]]) -> list[acb]:
+    try:
+        return list(acb_mat([[arb(entry) for entry in row] for row in matrix]).eig(multiple=True)) if matrix else []
+    except ValueError:
+        raise Imprecise from None

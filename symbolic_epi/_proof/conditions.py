@@ -1,0 +1,55 @@
+"""From criteria on signs to the condition that a reader sees."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from symbolic_epi._algebra.signs import ALLOWED, POSITIVE, Signs, flip, within
+from symbolic_epi._proof.spectral import Radius
+from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require
+from symbolic_epi._syntax.tree import ONE, Compare, Condition
+
+Alternatives: TypeAlias = Sequence[Sequence[Criterion]]  # holds if all the criteria of any one case do
+
+
+def meaning(signs: Signs, comparison: Compare, radii: Sequence[Theorem[Radius]]) -> list[Criterion]:
+    """A comparison as criteria. One of a spectral radius with 1 needs no radical."""
+    left = signs.field.read(comparison.left)
+    for radius in (theorem.value for theorem in radii if comparison.right == ONE):
+        if signs.field.equal(left, radius.value):
+            if comparison.relation == "<":
+                return [(minor, POSITIVE) for minor in radius.below]
+            if radius.margin is not None:
+                return [(radius.margin, ALLOWED[comparison.relation])]
+    return [(signs.difference(comparison), ALLOWED[comparison.relation])]
+
+
+def assuming(signs: Signs, criteria: Sequence[Criterion]) -> Signs:
+    for value, sign in criteria:
+        signs = signs.assuming(value, sign)
+    return signs
+
+
+def implies(signs: Signs, given: Sequence[Criterion], wanted: Sequence[Criterion]) -> bool:
+    def is_given(value_and_sign: Criterion) -> bool:
+        value, sign = value_and_sign
+        return any(
+            (within(known, sign) and signs.field.equal(value, other))
+            or (within(flip(known), sign) and signs.field.equal(value, -other))
+            for other, known in given
+        )
+
+    rest = [criterion for criterion in wanted if not is_given(criterion) and not signs.shows(*criterion)]
+    narrower = assuming(signs, given) if rest else signs
+    return all(narrower.shows(*criterion) for criterion in rest)
+
+
+def stated(
+    signs: Signs, criteria: Theorem[Alternatives], condition: Condition, radii: Sequence[Theorem[Radius]] = ()
+) -> Theorem[Condition]:
+    """Each case of either implies a case of the other, or cannot occur."""
+    cases = [[part for comparison in case for part in meaning(signs, comparison, radii)] for case in condition.cases]
+    for these, those in ((criteria.value, cases), (cases, criteria.value)):
+        for case in these:
+            covered = any(implies(signs, case, other) for other in those)
+            require(covered or assuming(signs, case).impossible, "the condition is the one that was derived")
+    return _conclude(condition, criteria)

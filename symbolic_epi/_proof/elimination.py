@@ -1,0 +1,255 @@
+"""The equilibrium equations, under moves that neither gain nor lose a solution.
+
+The caller chooses the moves. Whatever it chooses, the systems that remain have the solutions of the first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from symbolic_epi._algebra.calculus import Point
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import NIL, NONNEGATIVE, NONZERO, POSITIVE, Signs, within
+from symbolic_epi._proof.dynamics import Dynamics
+from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require
+
+
+@dataclass(frozen=True)
+class Solve:
+    """Use an equation that is linear in an unknown to remove that unknown."""
+
+    equation: int
+    unknown: int
+
+
+@dataclass(frozen=True)
+class Divide:
+    """Replace an equation by its remainder on division by another."""
+
+    equation: int
+    by: int
+    unknown: int
+
+
+@dataclass(frozen=True)
+class Split:
+    """Take each factor of an equation as a case."""
+
+    equation: int
+
+
+@dataclass(frozen=True)
+class Expand:
+    """Write out the abbreviations of an equation, which can hide factors."""
+
+    equation: int
+
+
+Move: TypeAlias = Solve | Divide | Split | Expand
+
+
+@dataclass(frozen=True)
+class System:
+    """Equations `= 0`. Each solved value uses only unknowns that are solved later, or not at all.
+
+    `constraints` are on the unknowns, `conditions` on the parameters alone. Solutions at which one of `provided`
+    vanishes may have been lost.
+    """
+
+    signs: Signs
+    unknowns: frozenset[int]
+    equations: tuple[Rat, ...]
+    solved: tuple[tuple[int, Rat], ...] = ()
+    constraints: tuple[Criterion, ...] = ()
+    conditions: tuple[Criterion, ...] = ()
+    provided: tuple[Rat, ...] = ()
+    impossible: bool = False
+
+    def unknowns_of(self, value: Rat) -> frozenset[int]:
+        return self.unknowns & self.signs.field.symbols(value)
+
+    def hides(self, value: Rat, unknown: int) -> bool:
+        """Whether the unknown stands inside another function."""
+        return any(unknown in self.signs.field.atoms[i].symbols for i in value.variables - {unknown})
+
+    def is_nonzero(self, value: Rat) -> bool:
+        if within(self.signs.glance(value), NONZERO):
+            return True
+        excluded = {f for other, sign in self.constraints if not sign & NIL for f, _ in other.factor()[1]}
+        return bool(value) and all(f in excluded or self.signs.shows(f, NONZERO) for f, _ in value.factor()[1])
+
+    def constrained(self, value: Rat, sign: int) -> System:
+        known = self.signs(value)
+        if within(known, sign):
+            return self
+        if not known & sign:
+            return replace(self, impossible=True)
+        if not self.unknowns_of(value):
+            return replace(self, signs=self.signs.assuming(value, sign), conditions=(*self.conditions, (value, sign)))
+        criterion = (self.signs.core(value), sign)
+        return self if criterion in self.constraints else replace(self, constraints=(*self.constraints, criterion))
+
+    def with_equation(self, value: Rat) -> System:
+        """With `value = 0` added, less its factors that cannot vanish."""
+        field, system, kept = self.signs.field, self, []
+        if field.is_zero(value):
+            return self
+        for factor, _ in value.numerator.factor()[1]:
+            if system.is_nonzero(factor):
+                continue
+            if system.unknowns_of(factor):
+                kept.append(factor)
+            else:
+                system = replace(system, provided=(*system.provided, factor))
+        equation = field.ring.product(kept)
+        if equation in system.equations:
+            return system
+        return replace(system, equations=(*system.equations, equation), impossible=system.impossible or not kept)
+
+    def after(self, move: Move) -> list[System]:
+        field, equation = self.signs.field, self.equations[move.equation]
+        others = replace(self, equations=self.equations[: move.equation] + self.equations[move.equation + 1 :])
+        if isinstance(move, Split):
+            return [others.with_equation(factor) for factor, _ in equation.factor()[1]]
+        if isinstance(move, Expand):
+            return [others.with_equation(field.expand(equation))]
+        divisor = self.equations[move.by] if isinstance(move, Divide) else equation
+        require(move.unknown in self.unknowns and not self.hides(divisor, move.unknown), "the unknown is exposed")
+        *lower, lead = divisor.coefficients(move.unknown)
+        if not self.is_nonzero(lead):
+            forced = len(lower) == 1 and self.is_nonzero(lower[0])
+            others = replace(others, provided=others.provided if forced else (*others.provided, lead))
+            others = others.constrained(lead, NONZERO)
+        if isinstance(move, Solve):
+            require(len(lower) == 1, "the equation is linear")
+            return [others._with_value(move.unknown, -lower[0] / lead)]
+        require(move.by != move.equation and bool(lower), "the divisor is another equation in the unknown")
+        variable = field.ring.variable(move.unknown)
+        while (excess := equation.degree(move.unknown) - len(lower)) >= 0:
+            equation = equation * lead - equation.coefficients(move.unknown)[-1] * variable**excess * divisor
+        return [others.with_equation(equation)]
+
+    def _with_value(self, unknown: int, value: Rat) -> System:
+        field = self.signs.field
+        sign = self.signs.glance(field.ring.variable(unknown))
+        value = field.zero if field.is_zero(value) else value
+        system = replace(self, unknowns=self.unknowns - {unknown}, equations=(), constraints=())
+        point = Point(self.signs, {unknown: value})
+
+        def moved(polynomial: Rat) -> Rat:
+            if self.hides(polynomial, unknown):
+                return field.reveal(point(polynomial), system.unknowns)
+            return polynomial.substitute(unknown, value)
+
+        for constraint, allowed in self.constraints:
+            if unknown in self.unknowns_of(constraint):
+                system = system.constrained(moved(constraint), allowed)
+            else:
+                system = replace(system, constraints=(*system.constraints, (constraint, allowed)))
+        system = replace(
+            system.constrained(value, sign),
+            solved=(*self.solved, (unknown, value)),
+            provided=tuple(map(moved, self.provided)),
+        )
+        for equation in self.equations:
+            if unknown not in self.unknowns_of(equation):
+                system = replace(system, equations=(*system.equations, equation))
+            elif not system.impossible:
+                hidden = self.hides(equation, unknown)
+                system = system.with_equation(moved(equation) if hidden else equation.substitute_cleared(unknown, value))
+        return system
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Equilibria with some states `fixed`, others `positive`, and each of `totals` equal to 0.
+
+    `helpers` are further unknowns, each with its meaning in terms of the states. `equations` may use them, and must
+    come to the model's rates. Each of `combinations` replaces a state's equation by a weighted sum of the rates.
+    """
+
+    fixed: Mapping[str, Rat]
+    positive: Collection[str] = ()
+    totals: Sequence[Rat] = ()
+    helpers: Mapping[int, Rat] | None = None
+    equations: Mapping[str, Rat] | None = None
+    combinations: Sequence[tuple[str, Mapping[str, Rat]]] = ()
+    values: Mapping[int, Rat] | None = None  # numbers for the parameters
+    solvable: Collection[int] = ()  # parameters that count as unknowns
+
+
+@dataclass(frozen=True)
+class Cases:
+    dynamics: Dynamics
+    problem: Problem
+    systems: Sequence[System]
+
+
+def _first_system(dynamics: Dynamics, problem: Problem) -> System:
+    field, helpers = dynamics.field, problem.helpers or {}
+    rates = {state: (problem.equations or {}).get(state, dynamics.rates[state]) for state in dynamics.live}
+    meaning = Point(dynamics.signs, helpers)
+    require(all(field.equal(meaning(rates[x]), dynamics.rates[x]) for x in rates), "the helpers change nothing")
+    for state, weights in problem.combinations:
+        require(dynamics.signs.shows(weights[state], NONZERO), "the combination keeps the equation")
+        rates[state] = field.ring.sum(weight * rates[other] for other, weight in weights.items())
+
+    signs = dynamics.signs.declaring({field.index(state): POSITIVE for state in problem.positive})
+    fixed = Point(signs, {**(problem.values or {}), **{field.index(x): v for x, v in problem.fixed.items()}}, longest_sum=1)
+    free = [field.index(state) for state in dynamics.live if state not in problem.fixed]
+    unknowns = frozenset([*free, *helpers, *problem.solvable])
+    balances = [field.reveal(fixed(rate).numerator, unknowns) for rate in [*rates.values(), *problem.totals]]
+    helpers = {index: field.reveal(fixed(value), unknowns) for index, value in helpers.items()}
+    while True:  # a state is positive if an equation cannot hold without it
+        signs = signs.declaring({index: signs(value) for index, value in helpers.items()})
+        forced = {
+            index: POSITIVE
+            for balance in balances
+            for index in balance.variables.intersection(free)
+            if signs.glance(field.ring.variable(index)) == NONNEGATIVE
+            and not any(index in field.atoms[other].symbols for other in balance.variables - {index})
+            and within(signs.glance(balance.numerator.at_zero([index])), NONZERO)
+        }
+        if not forced:
+            break
+        signs = signs.declaring(forced)
+
+    system = System(signs, unknowns, ())
+    for denominator in _denominators(dynamics, [fixed(dynamics.rates[state]) for state in dynamics.live], unknowns):
+        system = system.constrained(field.reveal(denominator, unknowns).numerator, NONZERO)
+    for balance in [*balances, *(field.ring.variable(index) - value for index, value in helpers.items())]:
+        system = system.with_equation(balance)
+    return system
+
+
+def _denominators(dynamics: Dynamics, values: list[Rat], unknowns: frozenset[int]) -> list[Rat]:
+    field, seen, found = dynamics.field, set[int](), []
+    for value in values:
+        found += [f for f, _ in value.denominator.factor()[1] if unknowns & field.symbols(f)]
+        for index in sorted(value.variables - seen):
+            seen.add(index)
+            values += field.atoms[index].parts if unknowns & field.atoms[index].symbols else ()
+    return list(dict.fromkeys(found))
+
+
+def explore(dynamics: Dynamics, problem: Problem, choose: Callable[[System], Move | None]) -> Theorem[Cases]:
+    """Apply the chosen moves until none is offered, and drop the cases that have no solution."""
+    todo, finished, provided = [_first_system(dynamics, problem)], [], list[Criterion]()
+    while todo:
+        system = todo.pop()
+        dynamics.field.meter.spend(1000)
+        if system.impossible or system.signs.impossible:
+            require(not any(map(system.unknowns_of, system.provided)), "no solution was lost in a division")
+            provided += [(value, NONZERO) for value in system.provided]
+        elif move := choose(system):
+            todo += system.after(move)[::-1]
+        else:
+            finished.append(system)
+    return _conclude(Cases(dynamics, problem, finished), provided=provided)
+
+
+def no_solution(cases: Theorem[Cases]) -> Theorem[None]:
+    require(not cases.value.systems and not cases.value.problem.values, "every case is impossible")
+    return _conclude(None, cases)

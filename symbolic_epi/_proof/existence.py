@@ -1,0 +1,125 @@
+"""That a formula gives all the equilibria of its kind, and where they exist."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from symbolic_epi._algebra.calculus import Point
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import NEGATIVE, NIL, NONNEGATIVE, NONZERO, POSITIVE, Signs, flip, times, within
+from symbolic_epi._proof.conditions import Alternatives, assuming
+from symbolic_epi._proof.dynamics import Rest
+from symbolic_epi._proof.elimination import Cases, System
+from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require
+from symbolic_epi._syntax.reasons import Undecided
+
+
+@dataclass(frozen=True)
+class Branches:
+    """All the equilibria of a kind. `polynomial` (highest first) is that of the root, if the coordinates use one."""
+
+    coordinates: dict[str, Rat]
+    system: System
+    polynomial: tuple[Rat, ...]
+
+
+def all_branches(cases: Theorem[Cases], rest: Theorem[Rest], root: Rat | None) -> Theorem[Branches]:
+    """The point is what the elimination leaves: each unknown in turn, from the root if there is one."""
+    require(len(cases.value.systems) == 1 and not cases.value.problem.values, "one case remains")
+    (system,), dynamics = cases.value.systems, cases.value.dynamics
+    field, known, polynomial = dynamics.field, dict[int, Rat](), tuple[Rat, ...]()
+    require(len(system.unknowns) == len(system.equations) == (root is not None), "one polynomial remains at most")
+    if root is not None:
+        (unknown,), (equation,) = system.unknowns, system.equations
+        polynomial, derived = field.atoms[min(root.variables)].parts[::-1], equation.coefficients(unknown)[::-1]
+        require(not system.hides(equation, unknown) and len(polynomial) == len(derived), "the root's degree is right")
+        scale = polynomial[0] / derived[0]
+        require(system.signs.shows(scale, NONZERO), "the polynomial was scaled by a factor that is not zero")
+        require(all(map(field.equal, polynomial, (scale * c for c in derived))), "the root's polynomial is right")
+        known[unknown], polynomial = root, tuple(derived)
+    coordinates = {field.index(state): x for state, x in rest.value.coordinates.items()}
+    for unknown, value in reversed(system.solved):
+        known[unknown] = Point(system.signs, {i: known[i] for i in field.symbols(value) if i in known})(value)
+        if unknown in coordinates:
+            require(field.equal(known[unknown], coordinates[unknown]), "the point is the one that was derived")
+            known[unknown] = coordinates[unknown]
+    known |= {field.index(state): x for state, x in cases.value.problem.fixed.items()}
+    require(all(field.equal(known[i], x) for i, x in coordinates.items()), "the point is the one that was derived")
+    at_root = Point(system.signs, known)
+    provided = [(at_root(value), NONZERO) for value in system.provided]
+    return _conclude(Branches(dict(rest.value.coordinates), system, polynomial), cases, rest, provided=provided)
+
+
+def sign_changes(signs: Sequence[int]) -> set[int]:
+    """The numbers of sign changes that a sequence may have, given each entry's possible signs."""
+    states = {(NIL, 0)}
+    for possible in signs:
+        states = {
+            (last, count) if sign == NIL else (sign, count + (last == flip(sign)))
+            for last, count in states
+            for sign in (NEGATIVE, NIL, POSITIVE)
+            if sign & possible
+        }
+    return {count for _, count in states}
+
+
+def _has_positive_root(signs: Signs, polynomial: Sequence[Rat]) -> bool | None:
+    """By Descartes' rule; None if that does not settle it."""
+    possible = [signs(coefficient) for coefficient in polynomial]
+    changes = sign_changes(possible)
+    if signs.impossible or all(count % 2 for count in changes):
+        return not signs.impossible
+    return False if changes == {0} and any(within(sign, NONZERO) for sign in possible) else None
+
+
+def existence(branches: Theorem[Branches]) -> Theorem[Alternatives]:
+    """Criteria for at least one branch to exist."""
+    system, polynomial = branches.value.system, branches.value.polynomial
+    if branches.provided:
+        raise Undecided("the elimination divides by a quantity that may vanish, and that case is not covered")
+    cases = _root_cases(system, polynomial) if polynomial else [[]]
+    return _conclude([[*system.conditions, *case] for case in cases], branches)
+
+
+def _root_cases(system: System, polynomial: Sequence[Rat]) -> list[list[Criterion]]:
+    signs, field, (unknown,) = system.signs, system.signs.field, system.unknowns
+    lead, last, allowed = signs(polynomial[0]), polynomial[-1], signs(field.ring.variable(unknown))
+    if allowed == POSITIVE and not system.constraints:
+        if (answer := _has_positive_root(signs, polynomial)) is not None:
+            return [[]] if answer else []
+        if lead in (POSITIVE, NEGATIVE):
+            opposite: list[Criterion] = [(last, flip(lead))]
+            if _has_positive_root(signs.assuming(last, lead | NIL), polynomial) is False:
+                return [opposite]
+            if len(polynomial) == 3:
+                a, b, c = polynomial
+                return [opposite, [(b, flip(lead)), (b * b - field.constant(4) * a * c, NONNEGATIVE)]]
+    if len(polynomial) == 3 and within(lead, NONZERO):
+        a, b, c = polynomial
+        square = b * b - field.constant(4) * a * c
+        cases = []
+        for root in (field.radical(square, 2), -field.radical(square, 2)):
+            point = Point(signs, {unknown: (root - b) / (a + a)})
+            needs = [(field.ring.variable(unknown), allowed), *system.constraints]
+            cases.append([(square, NONNEGATIVE), *((point(value), sign) for value, sign in needs)])
+        return cases
+    raise Undecided(
+        "a branch exists for each root of a polynomial of degree {} that leaves no state negative, and Descartes' rule"
+        " does not settle when there is one",
+        len(polynomial) - 1,
+    )
+
+
+def is_unique(branches: Theorem[Branches], given: Sequence[Criterion] = ()) -> bool:
+    """Whether at most one branch exists where the given criteria hold."""
+    system, polynomial = branches.value.system, branches.value.polynomial
+    if not polynomial:
+        return True
+    signs = assuming(system.signs, given)
+    possible = [signs(coefficient) for coefficient in polynomial]
+    positive = signs(signs.field.ring.variable(min(system.unknowns))) == POSITIVE
+    opposite = len(polynomial) == 3 and times(possible[0], possible[2]) == NEGATIVE
+    return positive and (opposite or (max(sign_changes(possible)) <= 1 and any(not s & NIL for s in possible)))
+
+
+def never(absence: Theorem[None]) -> Theorem[Alternatives]:
+    return _conclude([], absence)

@@ -1,0 +1,198 @@
+"""The next-generation matrix and its Perron root.
+
+With F >= 0 and V a non-singular M-matrix, F V^-1 >= 0, so its spectral radius is its largest real eigenvalue
+(Perron-Frobenius), and F - V is stable exactly when that is below 1 (van den Driessche and Watmough).
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.calculus import Point
+from symbolic_epi._algebra.matrices import Rows
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import ANY, NONNEGATIVE, NONPOSITIVE, POSITIVE, Signs
+from symbolic_epi._proof.dynamics import Rest
+from symbolic_epi._proof.theorem import Theorem, _conclude, require
+
+
+@dataclass(frozen=True)
+class Splitting:
+    """F - V is the Jacobian of the infected states, at a point where they are absent."""
+
+    rest: Rest | None  # None once controls have been switched off
+    infected: tuple[str, ...]
+    F: Rows
+    V: Rows
+
+
+@dataclass(frozen=True)
+class Regular(Splitting):
+    """F >= 0, and V is a non-singular M-matrix, wherever `signs` hold."""
+
+    signs: Signs
+
+
+@dataclass(frozen=True)
+class Radius:
+    """It is below 1 exactly when all of `below` are positive. `margin`, if any, has the sign of `value - 1`."""
+
+    source: Regular
+    block: tuple[int, ...]
+    value: Rat
+    below: tuple[Rat, ...]
+    margin: Rat | None
+
+
+def splitting(rest: Theorem[Rest], infected: Sequence[str], new: Mapping[str, Rat]) -> Theorem[Splitting]:
+    dynamics, point, field = rest.value.dynamics, rest.value.point, rest.value.dynamics.field
+    require(not any(rest.value.coordinates[state] for state in infected), "the point is free of infection")
+    gains = [new.get(state, field.zero) for state in infected]
+    moves = [gain - dynamics.rates[state] for gain, state in zip(gains, infected, strict=True)]
+    F, V = (dynamics.derivatives(point, terms, infected) for terms in (gains, moves))
+    return _conclude(Splitting(rest.value, tuple(infected), F, V), rest)
+
+
+def without_controls(split: Theorem[Splitting], signs: Signs, controls: Sequence[str]) -> Theorem[Splitting]:
+    field, given = signs.field, split.value
+    off = Point(signs, {field.index(name): field.zero for name in controls}, longest_sum=1)
+    for x in given.rest.coordinates.values() if given.rest else ():
+        off(x)  # refuses a point that runs off to infinity
+    F, V = ([[off(entry) for entry in row] for row in matrix] for matrix in (given.F, given.V))
+    return _conclude(Splitting(None, given.infected, F, V), split)
+
+
+def regular(split: Theorem[Splitting], signs: Signs, F: Rows, V: Rows) -> Theorem[Regular]:
+    """F and V may be tidier forms of the splitting's own."""
+    field, given = signs.field, split.value
+    require(matrices.equal(field, F, given.F) and matrices.equal(field, V, given.V), "F and V are the derivatives")
+    require(_is_nonnegative(signs, F), "F has no negative entry")
+    require(is_m_matrix(signs, V), "V is a non-singular M-matrix")
+    return _conclude(Regular(given.rest, given.infected, F, V, signs), split)
+
+
+def _is_nonnegative(signs: Signs, matrix: Rows) -> bool:
+    return all(signs.shows(entry, NONNEGATIVE) for row in matrix for entry in row if entry)
+
+
+def has_z_pattern(signs: Signs, matrix: Rows) -> bool:
+    return all(signs.shows(a, NONPOSITIVE) for i, row in enumerate(matrix) for j, a in enumerate(row) if a and i != j)
+
+
+def is_m_matrix(signs: Signs, matrix: Rows) -> bool:
+    """No positive entry off the diagonal, and in each block, positive column sums or positive leading minors."""
+    field = signs.field
+    return has_z_pattern(signs, matrix) and all(
+        all(signs.shows(field.ring.sum(column), POSITIVE) for column in matrices.transpose(block))
+        or all(signs.shows(minor, POSITIVE) for minor in matrices.leading_minors(field, block))
+        for block in (matrices.part(matrix, indices) for indices in matrices.blocks(matrix))
+    )
+
+
+def inverse(ngm: Theorem[Regular], candidate: Rows) -> Theorem[Rows]:
+    field, V = ngm.value.signs.field, ngm.value.V
+    unit = matrices.identity(field, len(V))
+    require(matrices.equal(field, matrices.product(field, V, candidate), unit), "V times its inverse is the identity")
+    return _conclude(candidate, ngm)
+
+
+def generation_matrix(ngm: Theorem[Regular], candidate: Rows) -> Theorem[Rows]:
+    field = ngm.value.signs.field
+    require(matrices.equal(field, matrices.product(field, candidate, ngm.value.V), ngm.value.F), "K V = F")
+    return _conclude(candidate, ngm)
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """For a diagonal block: F = U W and V X = U, so `small` = W X has the non-zero eigenvalues of F V^-1."""
+
+    block: tuple[int, ...]
+    U: Rows
+    W: Rows
+    X: Rows
+    small: Rows
+
+
+def perron_root(ngm: Theorem[Regular], reduction: Reduction, candidate: Rat) -> Theorem[Radius]:
+    """The candidate is the block's spectral radius. If it is a root atom, it stands for the largest real root."""
+    signs, field, r = ngm.value.signs, ngm.value.signs.field, reduction
+    F, V = (matrices.part(matrix, r.block) for matrix in (ngm.value.F, ngm.value.V))
+    for left, right, total in ((r.U, r.W, F), (V, r.X, r.U), (r.W, r.X, r.small)):
+        require(matrices.equal(field, matrices.product(field, left, right), total), "the reduced matrix is right")
+    require(_is_nonnegative(signs, r.U) and _is_nonnegative(signs, r.W), "the reduced matrix is not negative")
+
+    polynomial = reduced_polynomial(signs, r.small)
+    degree, index = len(polynomial) - 1, candidate.as_variable()
+    if index is not None and field.atoms[index].kind == "root":
+        require(matrices.equal(field, [field.atoms[index].parts], [polynomial]), "the polynomial is that of K")
+    elif degree == 0:
+        require(not candidate, "the radius is 0")
+    else:
+        at_candidate = field.ring.sum(c * candidate**power for power, c in enumerate(polynomial))
+        require(field.is_zero(at_candidate), "the radius is an eigenvalue")
+        # x^n = c has one root that is not negative; a quadratic's larger root is at least half the sum of both.
+        excess = candidate + candidate + polynomial[1] if degree == 2 else candidate
+        simple = degree == 2 or not any(polynomial[1:-1])
+        require(degree == 1 or (simple and signs.shows(excess, NONNEGATIVE)), "no real eigenvalue is larger")
+
+    if not any(polynomial[1:-1]) or all(signs.shows(c, NONPOSITIVE) for c in polynomial[:-1]):
+        margin = -field.ring.sum(polynomial)  # at most one sign change, so at most one positive root
+        return _conclude(Radius(ngm.value, r.block, candidate, (-margin,), margin), ngm)
+    shortfall = matrices.difference(matrices.identity(field, len(r.small)), r.small)
+    return _conclude(Radius(ngm.value, r.block, candidate, (*matrices.leading_minors(field, shortfall),), None), ngm)
+
+
+def reduced_polynomial(signs: Signs, matrix: Rows) -> list[Rat]:
+    """The characteristic polynomial without its roots at 0, lowest power first."""
+    field = signs.field
+    polynomial = matrices.characteristic(field, matrix, spectral_variable(signs))
+    coefficients = [c / polynomial.denominator for c in polynomial.coefficients(field.index("·"))]
+    coefficients = [field.zero if field.is_zero(c) else c for c in coefficients]
+    return coefficients[next(power for power, c in enumerate(coefficients) if c) :]
+
+
+def spectral_variable(signs: Signs) -> Rat:
+    """A symbol that no model can use. Its sign is never asked for."""
+    return signs.field["·"]
+
+
+def largest(ngm: Theorem[Regular], block: Sequence[int], radii: Sequence[Theorem[Radius]], value: Rat) -> Theorem[Radius]:
+    """In a block-triangular form, the radius is the largest of those of the blocks that get new infections."""
+    field, parts = ngm.value.signs.field, [radius.value for radius in radii]
+    F, V = (matrices.part(matrix, block) for matrix in (ngm.value.F, ngm.value.V))
+    fed = [{block[i] for i in b} for b in matrices.blocks(F, V) if any(map(any, matrices.part(F, b)))]
+    require(all(part.source is ngm.value and set(part.block) <= set(block) for part in parts), "the blocks belong")
+    require(all(any(needed <= set(part.block) for part in parts) for needed in fed), "no strain is left out")
+    index = value.as_variable()
+    is_max = index is not None and field.atoms[index].kind == "max"
+    arguments = field.atoms[index].parts if index is not None and is_max else (value,)
+    values = [part.value for part in parts] or [field.zero]
+    for these, those in ((arguments, values), (values, arguments)):
+        require(all(a in those or any(field.equal(a, b) for b in those) for a in these), "the maximum has every strain")
+    below = tuple(dict.fromkeys(minor for part in parts for minor in part.below))
+    margin = parts[0].margin if len(parts) == 1 else None if parts else -field.one
+    return _conclude(Radius(ngm.value, tuple(block), value, below, margin), ngm, *radii)
+
+
+def type_number(generation: Theorem[Rows], signs: Signs, types: Sequence[int], others: Sequence[int]) -> Theorem[Rat]:
+    """Offspring of one type, counted through any chain of the others, provided those die out by themselves."""
+    field, K = signs.field, generation.value
+    require(len(types) == 1 and not set(types) & set(others), "one type is singled out")
+    left_out = [i for i in range(len(K)) if i not in (*types, *others)]
+    loop = next(block for block in matrices.blocks(K) if types[0] in block)
+    require(not set(left_out) & set(loop), "every type on a cycle is counted")
+    shortfall = matrices.difference(matrices.identity(field, len(others)), matrices.part(K, others))
+    later = matrices.solve(field, shortfall, matrices.part(K, others, types))
+    value = K[types[0]][types[0]] + field.ring.sum(K[types[0]][j] * x for j, (x,) in zip(others, later, strict=True))
+    needs = [(minor, POSITIVE) for minor in matrices.leading_minors(field, shortfall) if signs(minor) != POSITIVE]
+    return _conclude(value, generation, provided=needs)
+
+
+def critical_value(radius: Theorem[Radius], parameter: str, candidate: Rat) -> Theorem[Rat]:
+    """The radius is 1 when the parameter has this value, provided the value is admissible."""
+    margin, signs = radius.value.margin, radius.value.source.signs
+    field, index = signs.field, signs.field.index(parameter)
+    require(margin is not None and index not in field.symbols(candidate), "the threshold is one equation")
+    at_candidate = Point(signs.declaring({index: ANY}), {index: candidate})
+    require(field.is_zero(at_candidate(margin or field.zero)), "the number is 1 at that value")
+    return _conclude(candidate, radius, provided=[] if signs.shows(candidate, POSITIVE) else [(candidate, POSITIVE)])

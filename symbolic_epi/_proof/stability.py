@@ -1,0 +1,214 @@
+"""Characteristic polynomials, and exact criteria for local stability."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.field import Field
+from symbolic_epi._algebra.hurwitz import Monic, hurwitz_determinant, lienard_chipart_orders, monic_factors, routh_table
+from symbolic_epi._algebra.matrices import Rows
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import NEGATIVE, POSITIVE
+from symbolic_epi._proof.conditions import Alternatives, assuming
+from symbolic_epi._proof.elimination import Cases
+from symbolic_epi._algebra.calculus import Point
+from symbolic_epi._proof.dynamics import Rest, conserved
+from symbolic_epi._proof.spectral import Radius, has_z_pattern, is_m_matrix, spectral_variable
+from symbolic_epi._proof.theorem import Theorem, _conclude, require
+from symbolic_epi._syntax.reasons import Undecided
+from symbolic_epi._syntax.tree import Expr, Mul, Pow, Sym
+
+_LARGEST_DIRECT = 6
+
+
+@dataclass(frozen=True)
+class Block:
+    """A diagonal block of the Jacobian, and the factors of its characteristic polynomial."""
+
+    rest: Rest
+    states: tuple[int, ...]
+    factors: tuple[Monic, ...]
+
+
+def _polynomial(field: Field, factors: Sequence[Monic], variable: Rat) -> Rat:
+    return field.ring.product(field.ring.sum(c * variable**k for k, c in enumerate(reversed(f))) for f in factors)
+
+
+def factored_block(rest: Theorem[Rest], states: Sequence[int], matrix: Rows, factors: Sequence[Monic]) -> Theorem[Block]:
+    """`matrix` may be a tidier form of the block."""
+    field, variable = rest.value.dynamics.field, spectral_variable(rest.value.signs)
+    require(matrices.equal(field, matrix, matrices.part(rest.value.jacobian, states)), "the block is the Jacobian's")
+    require(all(factor[0] == field.one for factor in factors), "each factor is monic")
+    found = matrices.characteristic(field, matrix, variable)
+    require(field.equal(found, _polynomial(field, factors, variable)), "the factors multiply to the determinant")
+    return _conclude(Block(rest.value, tuple(states), tuple(factors)), rest)
+
+
+def _check_partition(rest: Rest, parts: Sequence[Collection[int]]) -> None:
+    field = rest.dynamics.field
+    pattern = [[field.zero if field.is_zero(entry) else entry for entry in row] for row in rest.jacobian]
+    require(sorted(map(sorted, parts)) == sorted(matrices.blocks(pattern)), "the blocks are those of the Jacobian")
+
+
+def _all_factors(blocks: Sequence[Theorem[Block]]) -> list[Monic]:
+    require(all(block.value.rest is blocks[0].value.rest for block in blocks), "the blocks share a point")
+    _check_partition(blocks[0].value.rest, [block.value.states for block in blocks])
+    return [factor for block in blocks for factor in block.value.factors]
+
+
+def characteristic_polynomial(blocks: Sequence[Theorem[Block]], variable: Sym, formula: Expr) -> Theorem[Expr]:
+    """The formula is compared factor by factor, so that nothing is multiplied out."""
+    field = blocks[0].value.rest.dynamics.field
+    left = [_polynomial(field, [factor], field.read(variable)) for factor in _all_factors(blocks)]
+    for part in formula.factors if isinstance(formula, Mul) else (formula,):
+        base, times = (part.base, field.read(part.exponent).as_number()) if isinstance(part, Pow) else (part, 1)
+        matches = [factor for factor in left if field.equal(factor, field.read(base))]
+        require(times in range(1, len(matches) + 1), "each factor is one of the polynomial's")
+        for factor in matches[: int(times or 0)]:
+            left.remove(factor)
+    require(not left, "no factor is left out")
+    return _conclude(formula, *blocks)
+
+
+def characteristic_coefficients(blocks: Sequence[Theorem[Block]]) -> Theorem[list[Rat]]:
+    rest = blocks[0].value.rest
+    variable = spectral_variable(rest.signs)
+    whole = _polynomial(rest.dynamics.field, _all_factors(blocks), variable)
+    return _conclude([c / whole.denominator for c in whole.coefficients(min(variable.variables))[::-1]], *blocks)
+
+
+def given_polynomial(coefficients: Sequence[Rat]) -> Theorem[list[Rat]]:
+    return _conclude(list(coefficients))
+
+
+def routh(field: Field, polynomial: Theorem[list[Rat]], name: Callable[[int, int, Rat], Rat]) -> Theorem[Rows]:
+    """`name(row, column, entry)` may abbreviate any entry."""
+
+    def keep(row: int, column: int, entry: Rat) -> Rat:
+        require(field.equal(short := name(row, column, entry), entry), "the abbreviation is the entry")
+        return short
+
+    named = [keep(position % 2, position // 2, c) for position, c in enumerate(polynomial.value)]
+    return _conclude(routh_table(field, named, keep), polynomial)
+
+
+def hurwitz(field: Field, polynomial: Theorem[list[Rat]], name: Callable[[int, int, Rat], Rat]) -> Theorem[list[Rat]]:
+    """Beyond small degrees, as products down the first column of the Routh table, wherever that is defined."""
+    orders = range(1, len(polynomial.value))
+    if len(orders) > _LARGEST_DIRECT:
+        table = routh(field, polynomial, name).value
+        return _conclude([field.ring.product(row[0] for row in table[1 : k + 1]) for k in orders], polynomial)
+    named = [name(position % 2, position // 2, c) for position, c in enumerate(polynomial.value)]
+    require(matrices.equal(field, [named], [polynomial.value]), "the abbreviations are the coefficients")
+    return _conclude([hurwitz_determinant(field, named, k) for k in orders], polynomial)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A block is stable exactly when all of `needs` are positive, `zeros` eigenvalues at 0 aside.
+
+    `growth`, if known, holds values one of which is negative exactly when an eigenvalue has a positive real part.
+    """
+
+    rest: Rest
+    states: tuple[int, ...]
+    needs: tuple[Rat, ...]
+    growth: tuple[Rat, ...] | None
+    zeros: int = 0
+
+
+def _needs(field: Field, factor: Monic) -> Iterator[Rat]:
+    yield from factor[1:]
+    yield from (hurwitz_determinant(field, factor, order) for order in lienard_chipart_orders(len(factor) - 1))
+
+
+def by_factors(block: Theorem[Block]) -> Theorem[Verdict]:
+    """The criterion of Liénard and Chipart, for each factor."""
+    field, needs, zeros = block.value.rest.dynamics.field, list[Rat](), 0
+    for factor in block.value.factors:
+        while field.is_zero(factor[-1]):
+            factor, zeros = factor[:-1], zeros + 1
+        needs += _needs(field, factor)
+    growth = tuple(needs) if all(len(factor) <= 3 for factor in block.value.factors) else None
+    return _conclude(Verdict(block.value.rest, block.value.states, tuple(needs), growth, zeros), block)
+
+
+def by_radius(radius: Theorem[Radius]) -> Theorem[Verdict]:
+    source, value = radius.value.source, radius.value
+    require(source.rest is not None, "the matrices are those of the model itself")
+    assert source.rest is not None
+    states = tuple(source.rest.dynamics.live.index(source.infected[i]) for i in value.block)
+    growth = source.signs.field.one - value.value if value.margin is None else -value.margin
+    return _conclude(Verdict(source.rest, states, value.below, (growth,)), radius)
+
+
+def by_m_matrix(rest: Theorem[Rest], states: Sequence[int]) -> Theorem[Verdict]:
+    """A block with no negative entry off its diagonal is stable exactly when its negative is an M-matrix."""
+    signs = rest.value.signs
+    negated = [[-entry for entry in row] for row in matrices.part(rest.value.jacobian, states)]
+    require(has_z_pattern(signs, negated), "no entry off the diagonal is negative")
+    if is_m_matrix(signs, negated):
+        return _conclude(Verdict(rest.value, tuple(states), (), ()), rest)
+    minors = tuple(matrices.leading_minors(signs.field, negated))
+    require(not signs.field.is_zero(minors[-1]), "the block has no eigenvalue 0")
+    sharp = all(signs.shows(minor, POSITIVE) for minor in minors[:-1])
+    return _conclude(Verdict(rest.value, tuple(states), minors, minors[-1:] if sharp else None), rest)
+
+
+def by_parametrisation(rest: Theorem[Rest], states: Sequence[int], cases: Theorem[Cases]) -> Theorem[Verdict]:
+    """The block is stable at every solution of the equilibrium equations, and so at this one.
+
+    The equations were solved for some states and parameters, which leaves the rest as free positive symbols.
+    """
+    problem, dynamics, field = cases.value.problem, rest.value.dynamics, rest.value.dynamics.field
+    covered = all(x == rest.value.coordinates[state] for state, x in problem.fixed.items())
+    covered &= cases.value.dynamics is dynamics and rest.value.positive >= set(problem.positive)
+    require(covered and not (problem.values or problem.totals or cases.provided), "the solutions include the point")
+    chosen = [dynamics.live[i] for i in states]
+    for system in cases.value.systems:
+        require(not system.provided, "no solution was lost")
+        known = {field.index(state): x for state, x in problem.fixed.items()}
+        for unknown, value in reversed(system.solved):
+            known[unknown] = Point(system.signs, known)(value)
+        signs = assuming(system.signs, system.constraints)
+        block = dynamics.derivatives(Point(signs, known, 50), (dynamics.rates[state] for state in chosen), chosen)
+        variable = spectral_variable(signs)
+        for factor in monic_factors(matrices.characteristic(field, block, variable), variable):
+            require(all(signs.shows(need, POSITIVE) for need in _needs(field, factor)), "every determinant is positive")
+    return _conclude(Verdict(rest.value, tuple(states), (), ()), rest, cases)
+
+
+def stable(verdicts: Sequence[Theorem[Verdict]], totals: Sequence[Mapping[str, Rat]]) -> Theorem[Alternatives]:
+    """Eigenvalues at 0 are excused up to the number of conserved totals, each of which brings a continuum."""
+    rest = _common_point(verdicts)
+    if zeros := sum(verdict.value.zeros for verdict in verdicts):
+        unweighted = [x for x in rest.coordinates if not any(x in total for total in totals)]
+        absent = [state for state in unweighted if not rest.coordinates[state]]
+        face = rest.dynamics.face(absent)
+        closed = all(rest.dynamics.field.is_zero(face(rest.dynamics.rates[state])) for state in absent)
+        if not closed or zeros > conserved(rest.dynamics, absent, totals):
+            raise Undecided("0 is an eigenvalue for all parameter values, and no conserved total accounts for it")
+    return _conclude([[(need, POSITIVE) for verdict in verdicts for need in verdict.value.needs]], *verdicts)
+
+
+def unstable(verdicts: Sequence[Theorem[Verdict]]) -> Theorem[Alternatives]:
+    """Criteria for an eigenvalue with a positive real part."""
+    signs, cases = _common_point(verdicts).signs, []
+    for verdict in (theorem.value for theorem in verdicts):
+        if any(signs.shows(need, NEGATIVE) for need in verdict.needs):
+            return _conclude([[]], *verdicts)
+        doubtful = [need for need in verdict.needs if not signs.shows(need, POSITIVE)]
+        cases.append(None if doubtful and verdict.growth is None else verdict.growth if doubtful else ())
+    if None in cases:
+        raise Undecided(
+            "it is unstable wherever one of the conditions for stability is strictly reversed, but the cases of"
+            " equality are not settled"
+        )
+    return _conclude([[(value, NEGATIVE)] for values in cases for value in values or ()], *verdicts)
+
+
+def _common_point(verdicts: Sequence[Theorem[Verdict]]) -> Rest:
+    rest = verdicts[0].value.rest
+    require(all(verdict.value.rest is rest for verdict in verdicts), "the blocks share a point")
+    _check_partition(rest, [verdict.value.states for verdict in verdicts])
+    return rest

@@ -1,0 +1,67 @@
+"""Sentences that hold formulas, and the two ways in which a step can end without a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from string import Formatter
+from typing import TypeAlias
+
+from symbolic_epi._syntax.text import text
+from symbolic_epi._syntax.tree import Compare, Condition, Expr
+
+
+@dataclass(frozen=True)
+class Code:
+    """Something that a user would type."""
+
+    typed: str
+
+
+Piece: TypeAlias = str | Code | Expr | Compare | Condition
+
+
+class Reason:
+    """A sentence without its full stop. Its formulas stay formulas, so that a report can typeset them."""
+
+    def __init__(self, pattern: str, *fillers: Piece | Reason | int | list[Expr]) -> None:
+        self.pattern, self.fillers = pattern, fillers
+
+    def pieces(self) -> Iterator[Piece]:
+        fillers = iter(self.fillers)
+        for literal, slot, _, _ in Formatter().parse(self.pattern):
+            yield literal
+            match next(fillers) if slot is not None else "":
+                case Reason() as inner:
+                    yield from inner.pieces()
+                case list() as several:
+                    for position, item in enumerate(several):
+                        yield "" if not position else " and " if position == len(several) - 1 else ", "
+                        yield item
+                case int() as count:
+                    yield str(count)
+                case piece:
+                    yield piece
+
+    def __str__(self) -> str:
+        return "".join(
+            piece if isinstance(piece, str) else f"`{piece.typed}`" if isinstance(piece, Code) else text(piece)
+            for piece in self.pieces()
+        )
+
+
+class NoResult(Exception):
+    def __init__(self, pattern: str, *fillers: Piece | Reason | int | list[Expr]) -> None:
+        super().__init__(pattern)
+        self.reason = Reason(pattern, *fillers)
+
+    def __str__(self) -> str:
+        return str(self.reason)
+
+
+class Undecided(NoResult):
+    """Beyond the method or the budget. It says nothing about the model."""
+
+
+class Undefined(NoResult):
+    """Shown not to exist."""
