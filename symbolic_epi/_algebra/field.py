@@ -134,7 +134,9 @@ class Field:
                 return self.apply("pow", (self.read(expr.base, keep_sums), self.read(expr.exponent, keep_sums)))
             case Call():
                 arguments = tuple(self.read(argument, keep_sums, whole=False) for argument in expr.arguments)
-                return self.radical(arguments[0], 2) if expr.function == "sqrt" else self.apply(expr.function, arguments)
+                return (
+                    self.radical(arguments[0], 2) if expr.function == "sqrt" else self.apply(expr.function, arguments)
+                )
 
     def divide(self, top: Rat, bottom: Rat) -> Rat:
         if self.is_zero(bottom):
@@ -208,6 +210,9 @@ class Field:
                 return False
             if self.atoms[index].kind != "defined":
                 return all(map(self.is_zero, self.reduce(top, index)))
+            coefficients = top.coefficients(index)
+            if all(not c or self.fingerprint(c) == 0 for c in coefficients):  # this atom's meaning plays no part
+                return all(map(self.is_zero, coefficients))
             top = top.substitute_cleared(index, self.atoms[index].parts[0])
         return True
 

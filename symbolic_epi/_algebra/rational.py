@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
-from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symbolic_epi._algebra.budget import Meter, OverBudget
 
@@ -310,5 +310,7 @@ class Rat:
             slope = self._whole(top.derivative(linear[0]))
             content = self.gcd(slope)
             return [(self / content, 1), *content._factor()[1]]
-        # FLINT orders factors in its own way, which has changed between versions.
-        return sorted(((self._whole(f), int(e)) for f, e in top.factor()[1]), key=lambda pair: repr(pair[0]))
+        # Over the rationals, as python-flint 0.9 overflows when it sorts integer factors with large coefficients.
+        factors = fmpq_mpoly(top, fmpq_mpoly_ctx.get(("x", self.ring.context.nvars()), "lex")).factor()[1]
+        whole = ((self.ring.context.from_dict({m: c.p for m, c in f.terms()}), int(e)) for f, e in factors)
+        return sorted(((self._whole(f), e) for f, e in whole), key=lambda pair: repr(pair[0]))

@@ -86,7 +86,7 @@ class Signs:
         narrower._record(self, value, sign)
         try:
             with self.field.meter.attempt(_SIGN_WORK):
-                narrower._record(self, self.field.expand(value), sign)
+                narrower._record(self, self._reduced(self.field.expand(value)), sign)
         except OverBudget:
             pass  # using less than is assumed is safe
         return narrower
@@ -133,11 +133,12 @@ class Signs:
         if sign in (POSITIVE, NEGATIVE, NIL):
             return sign
         if value not in self._known:
+            self._known[value] = sign  # all that may be used if the search comes back here
             try:
                 with self.field.meter.attempt(_SIGN_WORK + 1000 * value.length):
                     self._known[value] = sign & self._polynomial(value) or ANY
             except OverBudget:
-                self._known[value] = sign
+                pass
         return self._known[value]
 
     def _atom(self, index: int) -> int:
@@ -198,16 +199,27 @@ class Signs:
             # An abbreviation with a sign of its own may lose it when written out, so those go last.
             partly = self.field.expand(polynomial, lambda index: index not in self._given)
             return self(self.field.expand(polynomial) if partly == polynomial else partly)
+        if (reduced := self._reduced(polynomial)) != polynomial:
+            return self(reduced)
         index = self.field.newest(polynomial, lambda i: atoms[i].kind == "radical")
-        if index is not None and polynomial.degree(index) >= atoms[index].order:
-            lower = enumerate(self.field.reduce(polynomial, index))
-            return self(self.field.ring.sum(c * atoms[index].value ** power for power, c in lower))
         if index is not None and atoms[index].order == 2:
             sign = self._with_square_root(polynomial, index)
         for chart in self._charts:
             if sign not in (POSITIVE, NEGATIVE) and not polynomial.variables.isdisjoint(chart.signs):
                 sign &= self._on_chart(chart(polynomial), chart)
         return sign
+
+    def _reduced(self, value: Rat) -> Rat:
+        """With no radical raised as high as its order."""
+        for index in sorted(value.variables, reverse=True):
+            atom = self.field.atoms[index]
+            if atom.kind == "radical" and max(value.degree(index), value.denominator.degree(index)) >= atom.order:
+                top, bottom = (
+                    self.field.ring.sum(c * atom.value**power for power, c in enumerate(self.field.reduce(part, index)))
+                    for part in (value.numerator, value.denominator)
+                )
+                return self._reduced(self.field.expand(top / bottom))
+        return value
 
     def _with_square_root(self, polynomial: Rat, index: int) -> int:
         atom = self.field.atoms[index]
@@ -216,9 +228,8 @@ class Signs:
         if (sign := plus(first, second)) != ANY:
             return sign
         excess = self(a * a - b * b * atom.parts[0])  # the part that is larger in size decides
-        if excess in (POSITIVE, NEGATIVE):
-            return (first if excess == POSITIVE else second) & NONZERO
-        return ANY
+        larger = first if within(excess, NONNEGATIVE) else second if within(excess, NONPOSITIVE) else ANY
+        return larger & NONZERO | excess & NIL or ANY
 
     def _on_chart(self, value: Rat, chart: _Chart) -> int:
         sign = times(self.glance(value.numerator, chart), raised(self.glance(value.denominator, chart), -1))
@@ -258,7 +269,9 @@ class Signs:
                     rank = (direction == NEGATIVE) if clean else 2 + (direction == POSITIVE)
                     options.append((rank, index in chart.signs, bound.length, index, bound, rest, direction))
         charts = []
-        for rank, _, _, index, bound, rest, direction in sorted(options, key=lambda o: o[:4])[: 1 if depth else _CHARTS]:
+        for rank, _, _, index, bound, rest, direction in sorted(options, key=lambda o: o[:4])[
+            : 1 if depth else _CHARTS
+        ]:
             fresh = self.field.ring.variable(index)
             change = bound + fresh if direction == POSITIVE else bound / (self.field.one + fresh)
             signs = {**chart.signs, index: POSITIVE if strict else NONNEGATIVE}

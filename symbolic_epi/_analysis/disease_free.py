@@ -102,19 +102,33 @@ def free_point(study: Study) -> FreePoint:
     return FreePoint(setting, formulas, equilibrium(setting.dynamics, coordinates), chosen)
 
 
+def parameters(study: Study) -> list[str]:
+    """The model's own, and the sizes brought in for closed populations."""
+    free = optional(free_point, study)
+    return [*study.model.parameters, *(size.name for size in (free.chosen.sizes if free else ()))]
+
+
+@step
+def impossibility(study: Study) -> Theorem[None] | None:
+    """A proof that no equilibrium is free of infection, if infection enters from outside or the others cannot rest."""
+    dynamics, empty = written_setting(study).dynamics, dict.fromkeys(infected(study).states, study.field.zero)
+    sources = {x for term in outside_terms(study) for flow in term.flows for x in flow.carriers}
+    if outside_terms(study) or not optional(free_point, study):
+        hosts = [state for state in _susceptibles(study) if state in sources]
+        cases = explore(dynamics, Problem(empty, hosts), Strategy(split_all=True))
+        if not cases.value.systems and not cases.provided:
+            return no_solution(cases)
+    return None
+
+
 def _refuse_outside_infection(study: Study) -> None:
-    dynamics, sick = written_setting(study).dynamics, infected(study).states
-    hosts = set(_susceptibles(study))
-    for term in outside_terms(study):
-        sources = [x for flow in term.flows for x in flow.carriers if x in hosts]
-        cases = explore(dynamics, Problem(dict.fromkeys(sick, study.field.zero), sources), Strategy(split_all=True))
-        if not cases.value.systems and not no_solution(cases).provided:
-            raise Undefined(
-                "the term {} feeds {} when nobody is infected, so there is no disease-free state. {}",
-                term.size,
-                Sym(term.state),
-                _remedy(study, term),
-            )
+    if (outside := outside_terms(study)) and impossibility(study):
+        raise Undefined(
+            "the term {} feeds {} when nobody is infected, so there is no disease-free state. {}",
+            outside[0].size,
+            Sym(outside[0].state),
+            _remedy(study, outside[0]),
+        )
 
 
 def outside_rate(study: Study, term: Term) -> str | None:
@@ -143,7 +157,9 @@ def _no_candidate(study: Study, fixed: Mapping[str, Rat], pinned: bool) -> Undec
     if pinned:
         point = Point(dynamics.signs, {study.field.index(state): x for state, x in fixed.items()})
         rates = ((state, point(dynamics.rates[state])) for state in dynamics.live)
-        moving = [x for x, rate in rates if not study.field.is_zero(rate) and not study.field.symbols(rate) & {*study.states}]
+        moving = [
+            x for x, rate in rates if not study.field.is_zero(rate) and not study.field.symbols(rate) & {*study.states}
+        ]
         if moving:
             return Undecided("the point under {} is not at rest: the rate of {} is not 0 there", _PICK, Sym(moving[0]))
         return Undecided("no equilibrium has the values under {}", _PICK)
@@ -177,7 +193,9 @@ def _roots(study: Study, partial: Candidate, system: System) -> list[Candidate]:
     for equation in system.equations:
         (unknown, *others) = sorted(system.unknowns_of(equation))
         if not others and equation.degree(unknown) == 2 and not system.hides(equation, unknown):
-            c, b, a = (-equation if signs(equation.coefficients(unknown)[2]) == NEGATIVE else equation).coefficients(unknown)
+            c, b, a = (-equation if signs(equation.coefficients(unknown)[2]) == NEGATIVE else equation).coefficients(
+                unknown
+            )
             b = -field.read(writer(study)(-b), keep_sums=True)  # its bracket stays, as in the quadratic formula
             radical = simplest_radical(signs, b * b - field.constant(4) * a * c, 2)
             roots = ((sign - b) / (a + a) for sign in (radical, -radical))

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from symbolic_epi._algebra.budget import STEP_WORK
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import NONZERO, POSITIVE
 from symbolic_epi._analysis.disease_free import free_point
 from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.generation import setting
@@ -15,14 +16,13 @@ from symbolic_epi._analysis.network import network
 from symbolic_epi._analysis.reproduction import strains
 from symbolic_epi._analysis.solver import Strategy
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._analysis.terms import Flow
-from symbolic_epi._algebra.signs import NONZERO, POSITIVE
+from symbolic_epi._analysis.terms import Flow, every_term
 from symbolic_epi._analysis.totals import Total, cancelling, conserved_totals, total_value
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.elimination import Cases, Problem, explore, no_solution
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Code, NoResult, Undecided, Undefined
-from symbolic_epi._syntax.tree import Condition, Expr, Sym
+from symbolic_epi._syntax.tree import Condition, Expr, Sym, reachable
 
 Absent = tuple[str, ...]  # the infected states that are 0 at an equilibrium, which tell its kind
 
@@ -81,38 +81,43 @@ def _is_affine(study: Study, flow: Flow) -> bool:
 
 
 @step
-def _population_sizes(study: Study) -> dict[str, Rat]:
-    """An unknown for each of the user's names for a plain sum of states."""
-    field, found = study.field, {}
-    for name in study.model.where:
-        atom = next((atom for atom in field.atoms if atom.name == name and atom.kind == "defined"), None)
-        if atom and atom.parts[0].length > 1 and atom.parts[0] == field.ring.sum(map(field.ring.variable, atom.parts[0].variables)):
-            if atom.parts[0].variables <= study.states.keys():
-                found[name] = field[f"·size {name}"]
-    return found
+def _population_sizes(study: Study) -> dict[int, Rat]:
+    """An unknown for each plain sum of states that the equations hold, by the sum's atom."""
+    field = study.field
+    used = {index for term in every_term(study) for flow in term.flows for index, _ in flow.key}
+    used |= {field.index(name) for name in reachable(study.model.equations.values(), study.model.where)}
+    sums = [i for i in sorted(used) if field.atoms[i].kind == "defined" and field.atoms[i].parts[0].length > 1]
+    return {
+        index: field[f"·size{index}"]
+        for index in sums
+        if (members := field.atoms[index].parts[0].variables) <= study.states.keys()
+        and field.atoms[index].parts[0] == field.ring.sum(map(field.ring.variable, members))
+    }
 
 
-def _with_sizes(study: Study, plain: Problem, sizes: dict[str, Rat]) -> Problem:
+def _with_sizes(study: Study, plain: Problem, sizes: dict[int, Rat]) -> Problem:
     """With each population's size as an unknown, and its own equation in place of that of its first state."""
-    field, dynamics = study.field, setting(study).dynamics
-    indices = {field.index(name) for name in sizes}
-    holders = {i for i, atom in enumerate(field.atoms) if i not in indices and atom.kind == "defined" and atom.symbols & {*study.states}}
-    equations = {}
+    field, dynamics, equations = study.field, setting(study).dynamics, {}
     for state in dynamics.live:
-        rate = field.expand(dynamics.rates[state], holders.__contains__)
-        for name, symbol in sizes.items():
-            rate = rate.substitute(field.index(name), symbol)
+        rate = field.expand(
+            dynamics.rates[state], lambda i: i not in sizes and bool(field.atoms[i].symbols & {*study.states})
+        )
+        for index, symbol in sizes.items():
+            rate = rate.substitute(index, symbol)
         equations[state] = rate
-    helpers = {min(symbol.variables): field.atoms[field.index(name)].parts[0] for name, symbol in sizes.items()}
+    helpers = {min(symbol.variables): field.atoms[index].parts[0] for index, symbol in sizes.items()}
     members = [[study.states[i] for i in sorted(total.variables)] for total in helpers.values()]
     combinations = [(states[0], dict.fromkeys(states, field.one)) for states in members]
     return replace(plain, helpers=helpers, equations=equations, combinations=combinations)
 
 
+@step
 def helper_names(study: Study) -> dict[int, str]:
     """What each helper unknown is called in a report."""
     named = [(force.name, force.symbol) for force in forces(study).forces]
-    return {min(symbol.variables): name for name, symbol in [*named, *_population_sizes(study).items()]}
+    for index, symbol in _population_sizes(study).items():
+        named.append((study.field.atoms[index].name or study.names.numbered("size", "NPT"), symbol))
+    return {min(symbol.variables): name for name, symbol in named}
 
 
 @step
@@ -124,7 +129,7 @@ def eliminated(study: Study, absent: Absent) -> Theorem[Cases]:
     for bold in (False, True):
         for problem, late in posed:
             try:
-                with study.field.meter.attempt(STEP_WORK // 4):
+                with study.field.meter.attempt(STEP_WORK // (40 if best else 4)):
                     cases = explore(dynamics, problem, Strategy(late, bold))
             except NoResult as error:
                 failure = error
@@ -133,10 +138,12 @@ def eliminated(study: Study, absent: Absent) -> Theorem[Cases]:
             if not systems:
                 return cases
             if len(systems) == 1 and len(systems[0].unknowns) > len(systems[0].equations):
-                failure = Undecided("they form a continuum: fix the size of each closed population under {}", Code("[disease_free]"))
+                failure = Undecided(
+                    "they form a continuum: fix the size of each closed population under {}", Code("[disease_free]")
+                )
             elif (fault := _faults(cases)) is not None and (best is None or fault < best[0]):
                 best = fault, cases
-            if best and not any(best[0][:2]):
+            if best and (bold or not any(best[0][:2])):
                 return best[1]
         if best:
             return best[1]
@@ -179,5 +186,5 @@ def _draining(study: Study, present: set[str]) -> tuple[Expr, Expr] | None:
     for total in filter(None, sums):
         rate = field.ring.sum(weight * dynamics.rates[state] for state, weight in total.items())
         if signs.shows(rate, NONZERO):
-            return write(total_value(study, total)), write(rate)
+            return write(total_value(study, total)), write(write.tidy.opened(field.reveal(rate, study.states)))
     return None

@@ -4,27 +4,23 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from symbolic_epi._algebra.calculus import Point
-from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NEGATIVE, Signs
-from symbolic_epi._analysis.disease_free import free_point
-from symbolic_epi._analysis.endemic import Absent, absence, eliminated, helper_names
+from symbolic_epi._analysis.coordinates import named_solution
+from symbolic_epi._analysis.disease_free import free_point, impossibility
+from symbolic_epi._analysis.endemic import Absent, absence, eliminated
 from symbolic_epi._analysis.generation import generation, setting
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.reproduction import strain_numbers, strains
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._analysis.thresholds import condition, with_number_inside, with_thresholds
+from symbolic_epi._analysis.thresholds import condition
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import dynamics as kernel
 from symbolic_epi._proof import existence
 from symbolic_epi._proof.dynamics import Rest
-from symbolic_epi._proof.elimination import System, no_solution
+from symbolic_epi._proof.elimination import no_solution
 from symbolic_epi._proof.existence import Branches
 from symbolic_epi._proof.theorem import Theorem, written
-from symbolic_epi._syntax.tree import ZERO, Condition, Expr, Sym, reachable, size
-
-_WORK = 1_000_000
-_MOST_TERMS = 40  # in a coordinate that is written out, and not in terms of others
+from symbolic_epi._syntax.reasons import Undecided
+from symbolic_epi._syntax.tree import ZERO, Condition, Expr, reachable
 
 
 @dataclass(frozen=True)
@@ -61,96 +57,28 @@ def equilibrium(study: Study, absent: Absent) -> Equilibrium:
     cases = eliminated(study, absent)
     if not cases.value.systems:
         raise absence(study, absent)
-    dynamics, (system,) = setting(study).dynamics, cases.value.systems
-    known, formulas, root = _named_solution(study, absent, system)
+    dynamics = setting(study).dynamics
+    known, formulas, root = named_solution(study, cases.value, mark(study, absent))
     coordinates = {x: known.get(study.field.index(x), study.field.zero) for x in dynamics.live}
-    rest = kernel.equilibrium(dynamics, coordinates, cases.value.problem.positive)
-    branches = existence.all_branches(cases, rest, study.field[root] if root else None)
+    helpers = {unknown: value for unknown, value in known.items() if unknown not in study.states}
+    branches = existence.all_branches(cases, coordinates, helpers, study.field[root] if root else None)
     shown = {state: formulas.get(study.field.index(state), ZERO) for state in dynamics.live}
-    return Equilibrium(rest, written(study.field, branches, shown, "coordinates"), branches, root)
-
-
-def _named_solution(study: Study, absent: Absent, system: System) -> tuple[dict[int, Rat], dict[int, Expr], str | None]:
-    """Each unknown's atom and formula, working back from the last to be solved, and the name of the root."""
-    field, write, numbers = study.field, writer(study), strain_numbers(study)
-    labels, suffix = study.states | helper_names(study), mark(study, absent)
-    atoms: dict[int, Rat] = {}
-    formulas: dict[int, Expr] = {}
-    root = None
-    for unknown in system.unknowns:
-        root = study.names.marked(labels[unknown], *suffix)
-        atoms[unknown] = field.define_root(root, _named_coefficients(study, absent, system))
-        formulas[unknown] = Sym(root)
-        write.tidy.closed |= atoms[unknown].variables
-        write.state_like.update(dict.fromkeys(atoms[unknown].variables, unknown))
-
-    explicit: dict[int, Rat] = dict(atoms)
-    for unknown, value in reversed(system.solved):
-        if (found := optional(_written_out, study, system.signs, value, explicit)) is not None:
-            explicit[unknown] = found
-    short = {u: with_thresholds(study, x, numbers) for u, x in explicit.items() if u in study.states and u not in atoms}
-    short = dict(zip(short, write.shortened(list(short.values())), strict=True))
-
-    solved = dict(system.solved)
-
-    def atom(unknown: int) -> Rat:
-        if unknown not in atoms:
-            if unknown in short:
-                value = short[unknown]
-            elif unknown in explicit:
-                value = with_thresholds(study, explicit[unknown], numbers)
-            else:
-                inner = {other: atom(other) for other in sorted(field.symbols(solved[unknown]) & labels.keys())}
-                (value,) = write.shortened([Point(system.signs, inner)(solved[unknown])])
-            formulas[unknown] = write(value) if value else ZERO
-            atoms[unknown] = write.name(study.names.marked(labels[unknown], *suffix), formulas[unknown])
-            write.state_like.update(dict.fromkeys(atoms[unknown].variables, unknown))
-        return atoms[unknown]
-
-    for unknown in (unknown for unknown, _ in reversed(system.solved) if unknown in study.states):
-        atom(unknown)
-    return atoms, formulas, root
-
-
-def _written_out(study: Study, signs: Signs, value: Rat, explicit: dict[int, Rat]) -> Rat | None:
-    """In the parameters and the root alone, if that is short."""
-    field = study.field
-    needed = field.symbols(value) & (study.states | helper_names(study)).keys()
-    if not needed <= explicit.keys():
-        return None
-    with field.meter.attempt(_WORK):
-        whole = Point(signs, {unknown: explicit[unknown] for unknown in needed})(value)
-        factors = writer(study).tidy(whole).factor()[1] if whole else []
-    length = sum(factor.length - 1 for factor, _ in factors)
-    has_root = any(field.atoms[index].kind == "root" for index in whole.variables)
-    return whole if length <= (max(value.length, 4) if has_root and needed else _MOST_TERMS) else None
-
-
-def _named_coefficients(study: Study, absent: Absent, system: System) -> tuple[Expr, ...]:
-    write, (unknown,), (equation,) = writer(study), system.unknowns, system.equations
-    coefficients = oriented(system, equation.coefficients(unknown)[::-1])
-    stem, found = study.names.stem(("root", absent), "cbaepquvwz"), list[Expr]()
-    for position, coefficient in enumerate(coefficients):
-        formula = write(with_number_inside(study, coefficient, strain_numbers(study))) if coefficient else ZERO
-        if size(formula) > 1:
-            write.name(name := study.names.fresh(f"{stem}_{len(coefficients) - 1 - position}"), formula)
-            formula = Sym(name)
-        found.append(formula)
-    return tuple(found)
-
-
-def oriented(system: System, coefficients: list[Rat]) -> list[Rat]:
-    """With the leading coefficient positive, if its sign is known."""
-    return [-c for c in coefficients] if system.signs(coefficients[0]) == NEGATIVE else coefficients
+    return Equilibrium(
+        existence.as_rest(branches), written(study.field, branches, shown, "coordinates"), branches, root
+    )
 
 
 @step
 def exists(study: Study, absent: Absent) -> Theorem[Condition]:
     signs = setting(study).dynamics.signs
     if is_free(study, absent):
+        if (proof := optional(impossibility, study)) is not None:
+            return condition(study, signs, existence.never(proof), ())
         return condition(study, signs, kernel.always_exists(equilibrium(study, absent).rest), ())
     cases = eliminated(study, absent)
     if not cases.value.systems:
+        if cases.provided:
+            raise Undecided("{}", absence(study, absent).reason)
         return condition(study, signs, existence.never(no_solution(cases)), ())
     branches = equilibrium(study, absent).branches
     assert branches is not None

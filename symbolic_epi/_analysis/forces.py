@@ -45,10 +45,10 @@ def forces(study: Study) -> Forces:
     known: list[tuple[Vector, Force]] = []
     equations = {state: dynamics.rates[state] for state in dynamics.live}
     for key in sorted(vectors, key=lambda key: (len(vectors[key]), key[2], key[1] in sick)):
-        (state, substrate, gain), rest = key, dict(vectors[key])
+        (state, substrate, _), rest = key, dict(vectors[key])
         rate = field.ring.sum(_take(study, rest, vector) * force.symbol for vector, force in known)
         if rest:
-            known.append(_new_force(study, rest, gain, len(known)))
+            known.append(_new_force(study, rest, key, len(known)))
             rate += _take(study, rest, known[-1][0]) * known[-1][1].symbol
         equations[state] += rate * field[substrate] - field.ring.sum(term.value for term in groups[key])
     return Forces(tuple(force for _, force in known), equations)
@@ -58,7 +58,9 @@ def _vector(study: Study, members: list[Term], substrate: str) -> Vector:
     vector: Vector = {}
     for term in members:
         rate = term.value / study.field[substrate]
-        varying = tuple((i, e) for f, e in rate.factor()[1] for i in f.variables if study.field.symbols(f) & {*study.states})
+        varying = tuple(
+            (i, e) for f, e in rate.factor()[1] for i in f.variables if study.field.symbols(f) & {*study.states}
+        )
         key = tuple(sorted(varying))
         vector[key] = vector.get(key, study.field.zero) + rate / monomial_value(study, key)
     return {key: coefficient for key, coefficient in vector.items() if coefficient}
@@ -73,13 +75,14 @@ def _take(study: Study, rest: Vector, vector: Vector) -> Rat:
     return ratios.pop()
 
 
-def _new_force(study: Study, vector: Vector, gain: bool, position: int) -> tuple[Vector, Force]:
-    field, (first, *others) = study.field, vector
+def _new_force(study: Study, vector: Vector, key: tuple[str, str, bool], position: int) -> tuple[Vector, Force]:
+    field, (first, *others), (state, _, gain) = study.field, vector, key
     symbol = field[f"·force{position}"]
     if not others and len(first) == 1 and first[0][1] == 1 and field.atoms[first[0][0]].name in study.model.where:
         atom = field.atoms[first[0][0]]
         return {first: field.one}, Force(atom.name, symbol, atom.value, None)
-    vector = {key: coefficient if gain else -coefficient for key, coefficient in vector.items()}
-    value = field.ring.sum(coefficient * monomial_value(study, key) for key, coefficient in vector.items())
-    name = study.names.numbered("force", ["lambda", "Lambda", "phi", "psi", "g"])
+    vector = {part: coefficient if gain else -coefficient for part, coefficient in vector.items()}
+    value = field.ring.sum(coefficient * monomial_value(study, part) for part, coefficient in vector.items())
+    letter = study.names.stem("force", ["lambda", "phi", "psi", "Lambda", "g"])
+    name = study.names.fresh(f"{letter}_{state.replace('_', '')}")
     return vector, Force(name, symbol, value, writer(study)(value))

@@ -102,7 +102,9 @@ def _with_needed_bounds(study: Study, setting: Setting, chosen: Split, F: Rows, 
             setting = demand(study, setting, F[i][j], because, NONNEGATIVE)
         if V[i][j] and i != j and not signs.shows(-V[i][j], NONNEGATIVE):
             terms = _terms_with(study, states[i], negate(chosen.moves[states[i]]), states[j], gain=False)
-            because = Reason("by condition (A2), the transition {} takes nothing from an empty {}", terms, Sym(states[i]))
+            because = Reason(
+                "by condition (A2), the transition {} takes nothing from an empty {}", terms, Sym(states[i])
+            )
             setting = demand(study, setting, -V[i][j], because, NONNEGATIVE)
     for block in matrices.blocks(V):
         part = matrices.part(V, block)
@@ -138,7 +140,9 @@ def without_controls(study: Study) -> Theorem[Regular]:
 @step
 def inverse(study: Study) -> Theorem[Rows]:
     ngm, field = generation(study).ngm, study.field
-    return spectral.inverse(ngm, _shortened(study, matrices.solve(field, ngm.value.V, matrices.identity(field, len(ngm.value.V)))))
+    return spectral.inverse(
+        ngm, _shortened(study, matrices.solve(field, ngm.value.V, matrices.identity(field, len(ngm.value.V))))
+    )
 
 
 @step

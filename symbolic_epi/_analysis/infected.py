@@ -77,7 +77,9 @@ def _cycles(study: Study, net: Network) -> set[str]:
 
 def _is_balanced(study: Study, net: Network, contact: Contact) -> bool:
     """Whether all that the substrate loses in this contact arrives somewhere."""
-    lost = total_rate(study, (flow for term, flow in net.losses.get(contact.key, ()) if term.state == contact.substrate))
+    lost = total_rate(
+        study, (flow for term, flow in net.losses.get(contact.key, ()) if term.state == contact.substrate)
+    )
     return study.field.equal(lost, total_rate(study, (flow for _, flow in net.gains[contact.key])))
 
 

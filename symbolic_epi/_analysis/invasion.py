@@ -5,10 +5,10 @@ from symbolic_epi._analysis.equilibria import is_free, mark, named_point
 from symbolic_epi._analysis.generation import generation, new_values, tidied
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.network import network
+from symbolic_epi._analysis.new_infections import NEW, roles
 from symbolic_epi._analysis.radius import Number, block_number, fed_blocks
 from symbolic_epi._analysis.reproduction import strains
 from symbolic_epi._analysis.study import Study, step
-from symbolic_epi._analysis.new_infections import NEW, roles
 from symbolic_epi._errors import InputError
 from symbolic_epi._proof import spectral
 from symbolic_epi._proof.spectral import Regular

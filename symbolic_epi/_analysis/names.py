@@ -17,7 +17,9 @@ class Names:
 
     def __init__(self, model: ModelData) -> None:
         self.all = list(
-            dict.fromkeys([*model.states, *model.parameters, *model.where, *model.rescale, *names(*model.where.values())])
+            dict.fromkeys(
+                [*model.states, *model.parameters, *model.where, *model.rescale, *names(*model.where.values())]
+            )
         )
         self.marks: dict[str, tuple[str, str]] = {}
         self.latex: dict[str, str] = {}

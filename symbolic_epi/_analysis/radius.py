@@ -76,7 +76,7 @@ class Number:
     def margin(self) -> Rat | None:
         """`threshold - 1`, in the model's own symbols."""
         margin = self.radius.value.margin
-        return margin and self.study.field.expand(margin, self.entries.__contains__)
+        return margin and self.study.field.expand(margin, (self.entries | writer(self.study).factor_names).__contains__)
 
 
 def number_of(study: Study, ngm: Theorem[Regular], block: Sequence[int], name: str) -> Number:
@@ -114,7 +114,9 @@ def _proportional(study: Study, rows: Rows) -> tuple[list[list[Rat]], list[list[
         if lead:
             groups.setdefault(tuple(entry / lead if entry else entry for entry in row), []).append(i)
     members = list(groups.values())
-    weights = [[leads[i] / leads[group[0]] if i in group else field.zero for group in members] for i in range(len(rows))]
+    weights = [
+        [leads[i] / leads[group[0]] if i in group else field.zero for group in members] for i in range(len(rows))
+    ]
     return weights, [list(rows[group[0]]) for group in members], members
 
 
@@ -132,7 +134,9 @@ def block_number(study: Study, ngm: Theorem[Regular], block: Sequence[int], name
     shown = [[write.routes(entry) for entry in row] for row in routes]
     small = [[field.ring.sum(entry) for entry in row] for row in routes]
 
-    is_cycle = size > 1 and sum(bool(entry) for row in routes for entry in row) == size == len(matrices.blocks(small)[0])
+    is_cycle = size > 1 and sum(bool(entry) for row in routes for entry in row) == size == len(
+        matrices.blocks(small)[0]
+    )
     entries: set[int] = set()
     if size > 1 and not is_cycle:
         stem = study.names.stem(("entries", name), "KMGQWZ")

@@ -5,15 +5,16 @@ from collections.abc import Collection, Iterator
 from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, NONZERO, within
-from symbolic_epi._proof.elimination import Divide, Expand, Move, Solve, Split, System
+from symbolic_epi._proof.elimination import Abbreviate, Divide, Expand, Move, Solve, Split, System
 
 _EXPANSION_WORK = 1_500_000
+_SWELL = 500_000  # a bound on the terms after a substitution, past which coefficients are abbreviated first
 
 
 class Strategy:
     """Solve linear equations whose solution is plainly not negative first, and the `late` unknowns last.
 
-    A `bold` strategy will also divide by what may vanish, until one unknown is left.
+    A `bold` strategy will also divide by what may vanish, until one unknown is left. Any other does so only for the last.
     """
 
     def __init__(self, late: Collection[int] = (), bold: bool = False, split_all: bool = False) -> None:
@@ -21,8 +22,22 @@ class Strategy:
         self._bold, self._split_all = bold, split_all
         self._options: dict[Rat, list[tuple[int, Rat, Rat, bool]]] = {}
         self._opened: set[Rat] = set()
+        self._abbreviated: set[Rat] = set()
 
     def __call__(self, system: System) -> Move | None:
+        move = self._choice(system)
+        if isinstance(move, Solve) and len(system.unknowns) == 2:
+            length = system.equations[move.equation].length
+            if any(e.length * length ** e.degree(move.unknown) > _SWELL for e in system.equations):
+                for position, equation in enumerate(system.equations):
+                    if equation not in self._abbreviated:
+                        (short,) = system.after(Abbreviate(position))
+                        self._abbreviated |= {equation, *short.equations[-1:]}
+                        self._opened |= self._abbreviated
+                        return Abbreviate(position)
+        return move
+
+    def _choice(self, system: System) -> Move | None:
         for position, equation in enumerate(system.equations):
             if equation not in self._opened:
                 self._opened.add(equation)
@@ -35,7 +50,7 @@ class Strategy:
         for position, equation in enumerate(system.equations):
             if len(equation.factor()[1]) > 1 and (self._split_all or len(system.unknowns) > 1):
                 return Split(position)
-        if not self._bold:
+        if not self._bold and (self._split_all or len(system.unknowns) > 1):
             return None
         return min(ranked, key=lambda option: option[2].length)[1] if ranked else self._division(system)
 
@@ -44,7 +59,16 @@ class Strategy:
             early = sum(unknown not in self._late for unknown in system.unknowns_of(equation))
             for unknown, lead, rest, plain in self._linear(system, equation):
                 late = self._late.get(unknown, 0)
-                rank = (not plain, late > 0, early, late, equation.length, lead.length, -unknown)
+                rank = (
+                    not plain,
+                    late > 0,
+                    system.origins[position] != unknown,
+                    early,
+                    late,
+                    equation.length,
+                    lead.length,
+                    -unknown,
+                )
                 yield rank, Solve(position, unknown), lead, rest
 
     def _linear(self, system: System, equation: Rat) -> list[tuple[int, Rat, Rat, bool]]:

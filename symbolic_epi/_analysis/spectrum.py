@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from symbolic_epi._algebra import matrices
@@ -11,6 +11,7 @@ from symbolic_epi._algebra.matrices import Rows
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import is_free, named_point
+from symbolic_epi._analysis.generation import generation
 from symbolic_epi._analysis.reproduction import strain_numbers
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.thresholds import with_thresholds
@@ -19,7 +20,7 @@ from symbolic_epi._proof import stability
 from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._proof.stability import Block
 from symbolic_epi._proof.theorem import Theorem, written
-from symbolic_epi._syntax.tree import Expr, Matrix, Sym, add, multiply, power, size
+from symbolic_epi._syntax.tree import Expr, Matrix, Sym, multiply, polynomial, power, size
 
 _OPENING_WORK = 1_500_000
 _LONGEST_INLINE = 12
@@ -38,7 +39,13 @@ class Factored:
 def jacobian_values(study: Study, absent: Absent) -> Rows:
     field, tidy = study.field, writer(study).tidy
     rows = named_point(study, absent).value.jacobian
-    return [[field.zero if field.is_zero(entry) else tidy(entry) for entry in row] for row in rows]
+    rows = [[field.zero if field.is_zero(entry) else tidy(entry) for entry in row] for row in rows]
+    if is_free(study, absent) and (found := optional(generation, study)):  # keep the names that F and V have
+        ngm, live = found.ngm.value, found.setting.dynamics.live
+        for state, row in zip(ngm.infected, matrices.difference(ngm.F, ngm.V), strict=True):
+            for other, entry in zip(ngm.infected, row, strict=True):
+                rows[live.index(state)][live.index(other)] = field.zero if field.is_zero(entry) else entry
+    return rows
 
 
 @step
@@ -56,10 +63,10 @@ def blocks(study: Study, absent: Absent) -> list[tuple[int, ...]]:
 def factored(study: Study, absent: Absent, block: tuple[int, ...]) -> Factored:
     field, write, rest = study.field, writer(study), named_point(study, absent)
     matrix, variable = matrices.part(jacobian_values(study, absent), block), spectral_variable(write.signs)
-    polynomial = matrices.characteristic(field, matrix, variable)
-    factors = monic_factors(polynomial, variable)
+    whole = matrices.characteristic(field, matrix, variable)
+    factors = monic_factors(whole, variable)
     if len(factors) < len(block):
-        factors = max(factors, optional(_opened_factors, study, polynomial, variable) or [], key=len)
+        factors = max(factors, optional(_opened_factors, study, whole, variable) or [], key=len)
     numbers = strain_numbers(study) if is_free(study, absent) else []
     formulas = []
     for factor in sorted(factors, key=len):
@@ -90,16 +97,20 @@ def all_blocks(study: Study, absent: Absent) -> list[Factored]:
     return [factored(study, absent, block) for block in blocks(study, absent)]
 
 
-def polynomial_formula(coefficients: Sequence[Expr], variable: Expr) -> Expr:
-    degree = len(coefficients) - 1
-    return add(*(multiply(c, power(variable, degree - position)) for position, c in enumerate(coefficients)))
+@step
+def eigenvalue_name(study: Study) -> str:
+    if "lambda" not in study.free_symbols:
+        name = study.names.fresh("lambda", "z", "xi", "zeta", "s", "x")
+        study.free_symbols.add(name)
+        return name
+    return "lambda"
 
 
 @step
 def characteristic_polynomial(study: Study, absent: Absent, variable: str) -> Theorem[Expr]:
     """Linear factors first, and equal factors as a power."""
     parts = all_blocks(study, absent)
-    factors = [polynomial_formula(factor, Sym(variable)) for part in parts for factor in part.formulas]
+    factors = [polynomial(factor, Sym(variable)) for part in parts for factor in part.formulas]
     degrees = dict(zip(factors, (len(factor) for part in parts for factor in part.formulas), strict=True))
     formula = multiply(*(power(f, factors.count(f)) for f in sorted(degrees, key=lambda f: (degrees[f], size(f) > 1))))
     return stability.characteristic_polynomial([part.theorem for part in parts], Sym(variable), formula)

@@ -7,7 +7,8 @@ from typing import Literal
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.budget import STEP_WORK
-from symbolic_epi._analysis.endemic import Absent, fixed_totals
+from symbolic_epi._algebra.signs import POSITIVE, Signs
+from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium, is_free, named_point
 from symbolic_epi._analysis.invasion import invaders
 from symbolic_epi._analysis.radius import Number
@@ -15,11 +16,11 @@ from symbolic_epi._analysis.reproduction import controlled, strain_numbers
 from symbolic_epi._analysis.solver import positive_moves
 from symbolic_epi._analysis.spectrum import blocks, factored, jacobian_values
 from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._analysis.terms import every_term
 from symbolic_epi._analysis.thresholds import condition
 from symbolic_epi._analysis.totals import conserved_totals
-from symbolic_epi._algebra.signs import POSITIVE, Signs
 from symbolic_epi._proof import stability as kernel
-from symbolic_epi._proof.conditions import assuming
+from symbolic_epi._proof.conditions import Alternatives, assuming
 from symbolic_epi._proof.elimination import Cases, Problem, explore
 from symbolic_epi._proof.spectral import has_z_pattern
 from symbolic_epi._proof.stability import Verdict
@@ -73,11 +74,10 @@ def argument(study: Study, absent: Absent, block: tuple[int, ...]) -> Argument:
 def parametrisation(study: Study, absent: Absent) -> Theorem[Cases]:
     """The equilibrium equations solved for rates of transmission and the like, with the infected states left free."""
     rest, field = named_point(study, absent).value, study.field
-    inside = {i for rate in rest.dynamics.rates.values() for i in rate.variables if field.atoms[i].kind != "symbol"}
-    for index in sorted(inside, reverse=True):
-        inside |= {i for part in field.atoms[index].parts for i in part.variables}
-    tied = {i for index in inside for i in field.atoms[index].symbols if not field.atoms[index].symbols & {*study.states}
-            and field.atoms[index].kind != "symbol"}
+    sums = [atom for atom in field.atoms if atom.kind != "symbol" and study.states.keys().isdisjoint(atom.symbols)]
+    used = {index for term in every_term(study) for flow in term.flows for index, _ in flow.rate}
+    used |= {index for rate in rest.dynamics.rates.values() for index in rate.variables}
+    tied = {index for atom in sums if atom.value.variables <= used for index in atom.symbols}
     solvable = [field.index(name) for name in study.model.parameters if field.index(name) not in tied]
     empty = {state: x for state, x in rest.coordinates.items() if not x}
     return explore(rest.dynamics, Problem(empty, rest.positive, solvable=solvable), positive_moves)
@@ -98,13 +98,18 @@ def _numbers(study: Study, absent: Absent) -> list[Number]:
 
 
 @step
-def stable(study: Study, absent: Absent) -> Theorem[Condition]:
+def stability_criteria(study: Study, absent: Absent) -> Theorem[Alternatives]:
     verdicts, totals = [found.verdict for found in arguments(study, absent)], []
     if any(verdict.value.zeros for verdict in verdicts):
-        rest = named_point(study, absent).value
-        totals = conserved_totals(study, rest.dynamics.live, absent)
-    criteria = kernel.stable(verdicts, totals)
-    return condition(study, signs_where_it_exists(study, absent), criteria, _numbers(study, absent))
+        totals = conserved_totals(study, named_point(study, absent).value.dynamics.live, absent)
+    return kernel.stable(verdicts, totals)
+
+
+@step
+def stable(study: Study, absent: Absent) -> Theorem[Condition]:
+    return condition(
+        study, signs_where_it_exists(study, absent), stability_criteria(study, absent), _numbers(study, absent)
+    )
 
 
 @step

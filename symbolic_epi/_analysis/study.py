@@ -26,6 +26,7 @@ class Study:
         self.states = {self.field.index(state): state for state in model.states}
         for parameter in model.parameters:
             self.field.index(parameter)
+        self.free_symbols: set[str] = set()  # such as the variable of a polynomial
         self.outcomes: dict[tuple[Any, ...], Any] = {}
 
     def define(self, name: str, formula: Expr) -> Sym:
@@ -33,7 +34,9 @@ class Study:
         return Sym(name)
 
 
-def step(function: Callable[Concatenate[Study, Arguments], Outcome]) -> Callable[Concatenate[Study, Arguments], Outcome]:
+def step(
+    function: Callable[Concatenate[Study, Arguments], Outcome],
+) -> Callable[Concatenate[Study, Arguments], Outcome]:
     """Run once for each study and arguments, with a budget of its own. A step that gave up is not tried again."""
 
     @wraps(function)

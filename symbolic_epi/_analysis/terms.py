@@ -50,6 +50,10 @@ def terms(study: Study) -> dict[str, list[Term]]:
     return {state: splitter.terms(state, rate) for state, rate in study.model.equations.items()}
 
 
+def every_term(study: Study) -> list[Term]:
+    return [term for own in terms(study).values() for term in own]
+
+
 def summands(expr: Expr) -> list[Expr]:
     if isinstance(expr, Neg):
         return [negate(part) for part in summands(expr.operand)]

@@ -10,9 +10,10 @@ from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import conditions
 from symbolic_epi._proof.conditions import Alternatives
 from symbolic_epi._proof.theorem import Criterion, Theorem
-from symbolic_epi._syntax.tree import ONE, Compare, Condition, Relation
+from symbolic_epi._syntax.tree import ONE, ZERO, Compare, Condition, Relation
 
 _WORK = 2_000_000
+_SIMPLIFYING_WORK = 20_000_000
 _MOST_PRUNED = 8
 _RELATION: dict[int, Relation] = {sign: relation for relation, sign in ALLOWED.items()}
 
@@ -35,7 +36,11 @@ def _with_gap(study: Study, value: Rat, number: Number) -> Rat | None:
         for opened in openings:
             margin, whole = opened(number.margin), opened(value)
             core = write.signs.core(margin)
-            if core.variables and whole.gcd(core).variables == core.variables and (whole.numerator / core).is_polynomial:
+            if (
+                core.variables
+                and whole.gcd(core).variables == core.variables
+                and (whole.numerator / core).is_polynomial
+            ):
                 return write.tidy(whole / margin) * write.gap(number.threshold)
     return None
 
@@ -50,21 +55,34 @@ def with_number_inside(study: Study, value: Rat, numbers: Sequence[Number]) -> R
     losses = field.ring.polynomial(term for term in value.terms() if term[1] < 0) / value.denominator
     for number in (number for number in numbers if number.margin):
         share = write.tidy(losses / (number.margin + field.one))  # type: ignore[operator]
-        if share.is_polynomial and write.tidy.cost(share) <= write.tidy.cost(losses) + 1:
+        if share.is_polynomial and write.tidy.cost(share) < write.tidy.cost(losses) + (1 if share.length == 1 else -2):
             return write.tidy(value - losses) + share * field.read(number.threshold)
     return value
 
 
-def condition(study: Study, signs: Signs, criteria: Theorem[Alternatives], numbers: Sequence[Number]) -> Theorem[Condition]:
+def condition(
+    study: Study, signs: Signs, criteria: Theorem[Alternatives], numbers: Sequence[Number]
+) -> Theorem[Condition]:
     """The criteria without those that always hold or follow from others, and with numbers wherever they fit."""
-    radii = [number.radius for number in numbers]
+    found = optional(_simplified, study, signs, criteria, numbers)
+    if found is None:
+        write = writer(study)
+        cases = (tuple(Compare(write(value), _RELATION[sign], ZERO) for value, sign in case) for case in criteria.value)
+        found = conditions.stated(signs, criteria, Condition(tuple(cases)))
+    return found
+
+
+def _simplified(
+    study: Study, signs: Signs, criteria: Theorem[Alternatives], numbers: Sequence[Number]
+) -> Theorem[Condition]:
     cases = []
-    for case in criteria.value:
-        needed = [criterion for criterion in dict.fromkeys(case) if not signs.shows(*criterion)]
-        if not any(signs.shows(value, ANY & ~sign) for value, sign in needed):
-            cases.append(_comparisons(study, signs, needed, numbers))
+    with study.field.meter.attempt(_SIMPLIFYING_WORK):
+        for case in criteria.value:
+            needed = [criterion for criterion in dict.fromkeys(case) if not signs.shows(*criterion)]
+            if not any(signs.shows(value, ANY & ~sign) for value, sign in needed):
+                cases.append(_comparisons(study, signs, needed, numbers))
     stated = Condition(((),) if () in cases else tuple(dict.fromkeys(cases)))
-    return conditions.stated(signs, criteria, stated, radii)
+    return conditions.stated(signs, criteria, stated, [number.radius for number in numbers])
 
 
 def _comparisons(study: Study, signs: Signs, needed: list[Criterion], numbers: Sequence[Number]) -> tuple[Compare, ...]:
@@ -75,6 +93,11 @@ def _comparisons(study: Study, signs: Signs, needed: list[Criterion], numbers: S
         if open_minors and all(criterion in needed for criterion in open_minors):
             found[Compare(number.symbol, "<", ONE)] = minors
             needed = [criterion for criterion in needed if criterion not in minors]
+    for number in (number for number in numbers if number.radius.value.margin is not None and len(needed) > 1):
+        above = conditions.meaning(signs, Compare(number.symbol, ">", ONE), [number.radius])
+        simple = all(_is_simple(study, criterion) for criterion in needed) and len(needed) <= _MOST_PRUNED
+        if simple and conditions.implies(signs, needed, above) and conditions.implies(signs, above, needed):
+            return (*found, Compare(number.symbol, ">", ONE))
     plain = {}
     for criterion in needed:
         if match := next(filter(None, (_as_number(study, signs, criterion, number) for number in numbers)), None):
@@ -85,11 +108,17 @@ def _comparisons(study: Study, signs: Signs, needed: list[Criterion], numbers: S
         others = [c for key, group in (*found.items(), *plain.items()) if key != criterion for c in group]
         if others and _is_simple(study, criterion) and conditions.implies(signs, others, [criterion]):
             del plain[criterion]
-    return (*found, *dict.fromkeys(_plain_comparison(study, signs, criterion) for criterion in plain))
+    comparisons = list(found)
+    for criterion in plain:
+        comparisons.append(_plain_comparison(study, signs, criterion))
+        signs = signs.assuming(*criterion) if _is_simple(study, criterion) else signs
+    return tuple(dict.fromkeys(comparisons))
 
 
 def _is_simple(study: Study, criterion: Criterion) -> bool:
-    return not any(study.field.atoms[index].kind == "root" for index in study.field.algebraic(criterion[0]))
+    """Whether it is free of roots of polynomials, which make signs costly to decide."""
+    atoms = [study.field.atoms[index] for index in study.field.algebraic(criterion[0])]
+    return not any(atom.kind == "root" or atom.parts[0].variables & writer(study).coefficient_names for atom in atoms)
 
 
 def _as_number(study: Study, signs: Signs, criterion: Criterion, number: Number) -> Compare | None:
@@ -107,4 +136,5 @@ def _as_number(study: Study, signs: Signs, criterion: Criterion, number: Number)
 def _plain_comparison(study: Study, signs: Signs, criterion: Criterion) -> Compare:
     (value, sign), write = criterion, writer(study)
     core = signs.core(write.tidy(value)) if _is_simple(study, criterion) else value
-    return write.comparison(core if core.is_polynomial else core.numerator * core.denominator, _RELATION[sign])
+    (short,) = write.shortened([core if core.is_polynomial else core.numerator * core.denominator])
+    return write.comparison(short, _RELATION[sign])

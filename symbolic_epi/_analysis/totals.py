@@ -30,7 +30,9 @@ def cancelling(study: Study, states: Sequence[str], matters: Callable[[Flow], bo
 def conserved_totals(study: Study, live: Sequence[str], absent: Collection[str]) -> list[Total]:
     """The totals that stay constant while the absent states are 0."""
     gone = set(absent)
-    return cancelling(study, [state for state in live if state not in gone], lambda flow: gone.isdisjoint(flow.carriers))
+    return cancelling(
+        study, [state for state in live if state not in gone], lambda flow: gone.isdisjoint(flow.carriers)
+    )
 
 
 def total_value(study: Study, total: Total, coordinates: dict[str, Rat] | None = None) -> Rat:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from functools import cached_property
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from symbolic_epi._algebra.matrices import Rows
 from symbolic_epi._algebra.rational import Monomial, Rat
@@ -39,7 +39,7 @@ from symbolic_epi._syntax.tree import (
     subtract,
 )
 
-_GREEK = (
+GREEK = (
     "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho sigma tau"
     " upsilon phi varphi chi psi omega"
 ).split()
@@ -59,6 +59,8 @@ class Writer:
         self._study, self._field, self.signs = study, study.field, signs
         self.tidy = Tidier(study)
         self.state_like: dict[int, int] = {index: index for index in study.states}  # the state that each stands for
+        self.coefficient_names: set[int] = set()
+        self.factor_names: set[int] = set()
         self._gaps: dict[int, Expr] = {}
         self._written: dict[tuple[Rat, int], Expr] = {}
 
@@ -94,11 +96,15 @@ class Writer:
         short = {}
         for factor, count in counts.items():
             upright = -factor if self._direction(factor) == NEGATIVE else factor
+            scale, factors = next(pair for pair in factored if pair and factor in dict(pair[1]))
+            if self._can_flip(factor) and sum(len(f.coefficient_signs()) > 1 for f, _ in factors) == 1:
+                upright = factor if scale > 0 else -factor  # no minus sign is left in front
             formula = self._sum(upright, 0)
             if size(formula) >= (_LONG if count == 1 else _LONG_IF_REPEATED):
                 known = self._field.abbreviation(upright)
                 if not (known and self._field.atoms[min(known.variables)].name):
                     known = self.name(self._study.names.numbered("factor", "DQPGZ"), formula)
+                    self.factor_names |= known.variables
                 short[factor] = known * (factor / upright)
         return [
             self._field.ring.product([self._field.constant(pair[0]), *(short.get(f, f) ** e for f, e in pair[1])])
@@ -199,7 +205,7 @@ class Writer:
         if atom.kind != "symbol" and atom.name not in self._study.model.where:
             return (2, index)
         stem = atom.name.split("_")[0]
-        letter = _GREEK.index(stem) if stem in _GREEK else len(_GREEK)
+        letter = GREEK.index(stem) if stem in GREEK else len(GREEK)
         return (1, letter, stem[0].isupper(), atom.name)
 
     def _atom(self, index: int) -> Expr:
@@ -212,7 +218,8 @@ class Writer:
         match atom.kind:
             case "defined":
                 formula = atom.written or parts[0]
-                if size(formula) < _LONG:
+                is_plain_sum = isinstance(formula, Add) and all(size(term) == 1 for term in formula.terms)
+                if size(formula) < (_LONG if atom.written or is_plain_sum else 4):
                     return formula
                 self.name(name := self._study.names.numbered("factor", "DQPGZ"), formula)
                 atom.name = atom.name or name
@@ -259,14 +266,17 @@ class Writer:
         groups: list[Expr] = []
         for sign in (1, -1):
             rest = [term for term in terms if sign * term[1] > 0]
-            while depth < _DEEPEST_BRACKET and 1 < len(rest) <= 400:
+            while depth < _DEEPEST_BRACKET and 1 < len(rest):
+                self._field.meter.spend(100 * len(rest))
                 uses = Counter(index for monomial, _ in rest for index, _ in monomial)
                 index, count = max(uses.items(), key=lambda item: item[1], default=(0, 0))
                 group = [term for term in rest if index in dict(term[0])]
                 shared = set.intersection(*({i for i, _ in monomial} for monomial, _ in group)) if group else ()
                 if (count - 1) * len(shared) < 2 and not (1 < count == len(rest) < len(terms)):
                     break
-                groups.append(multiply(number(sign), self.factored(ring.polynomial((m, sign * c) for m, c in group), depth)))
+                groups.append(
+                    multiply(number(sign), self.factored(ring.polynomial((m, sign * c) for m, c in group), depth))
+                )
                 rest = [term for term in rest if index not in dict(term[0])]
             groups += [self._term(*term) for term in rest]
         return add(*groups)

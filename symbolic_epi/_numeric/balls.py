@@ -60,5 +60,3 @@ def settled(x: Real) -> Fraction:
 
 def exact(x: Fraction) -> fmpq:
     return fmpq(x.numerator, x.denominator)
-
-

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from flint import acb, acb_mat, arb, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
 from symbolic_epi._algebra.graphs import components
 from symbolic_epi._numeric.balls import Imprecise, NoNumber, Real, settled
@@ -50,6 +50,13 @@ def eigenvalues(matrix: Sequence[Sequence[Real]]) -> list[Complex]:
         else:
             found += map(_settled, _ball_eigenvalues(part))
     return sorted(found, key=lambda z: (-float(z[0]), -z[1]))
+
+
+def right_quotient(F: Sequence[Sequence[Real]], V: Sequence[Sequence[Real]]) -> list[list[Real]]:
+    """F V^-1"""
+    kind: Any = fmpq_mat if all(isinstance(x, fmpq) for row in (*F, *V) for x in row) else arb_mat
+    quotient: list[list[Real]] = (kind(F) * kind(V).inv()).tolist()
+    return quotient
 
 
 def _settled(z: acb) -> Complex:

@@ -90,4 +90,10 @@ class Values:
             if root**atom.order == parts[0]:
                 return root
         base = arb(parts[0])
-        return base.log() if atom.kind == "log" else base.root(atom.order) if atom.kind == "radical" else base ** arb(parts[1])
+        return (
+            base.log()
+            if atom.kind == "log"
+            else base.root(atom.order)
+            if atom.kind == "radical"
+            else base ** arb(parts[1])
+        )

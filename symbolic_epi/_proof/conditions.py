@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from symbolic_epi._algebra.signs import ALLOWED, POSITIVE, Signs, flip, within
+from symbolic_epi._algebra.signs import ALLOWED, ANY, POSITIVE, Signs, flip, within
 from symbolic_epi._proof.spectral import Radius
 from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require
 from symbolic_epi._syntax.tree import ONE, Compare, Condition
@@ -40,7 +40,11 @@ def implies(signs: Signs, given: Sequence[Criterion], wanted: Sequence[Criterion
 
     rest = [criterion for criterion in wanted if not is_given(criterion) and not signs.shows(*criterion)]
     narrower = assuming(signs, given) if rest else signs
-    return all(narrower.shows(*criterion) for criterion in rest)
+    for value, sign in rest:
+        if not narrower.shows(value, sign) and not assuming(signs, [(value, ANY & ~sign), *given]).impossible:
+            return False
+        signs = signs.assuming(value, sign) if len(rest) > 1 else signs
+    return True
 
 
 def stated(

@@ -78,8 +78,7 @@ def general_jacobian(dynamics: Dynamics) -> Theorem[list[list[Rat]]]:
     return _conclude(dynamics.derivatives(dynamics.point({}), rates, dynamics.live))
 
 
-def equilibrium(dynamics: Dynamics, coordinates: Mapping[str, Rat], positive: Collection[str] = ()) -> Theorem[Rest]:
-    """Put the point back into the equations. It exists where no state is negative and the named ones are positive."""
+def _unchecked_point(dynamics: Dynamics, coordinates: Mapping[str, Rat], positive: Collection[str]) -> Rest:
     field, states = dynamics.field, {dynamics.field.index(state) for state in dynamics.rates}
     require(tuple(coordinates) == dynamics.live, "the point has every state")
     require(all(states.isdisjoint(field.symbols(x)) for x in coordinates.values()), "the point is constant")
@@ -87,10 +86,18 @@ def equilibrium(dynamics: Dynamics, coordinates: Mapping[str, Rat], positive: Co
     needed = {state: POSITIVE if state in positive else NONNEGATIVE for state in coordinates}
     atoms = {i: needed[state] for state, x in coordinates.items() if (i := x.as_variable()) is not None}
     signs = signs.declaring({i: sign & signs.glance(field.atoms[i].value) or sign for i, sign in atoms.items()})
-    point = dynamics.point(coordinates, signs)
-    for state in coordinates:
-        require(field.is_zero(point(dynamics.rates[state])), "the point is at rest")
-    return _conclude(Rest(dynamics, dict(coordinates), frozenset(positive), point, signs))
+    return Rest(dynamics, dict(coordinates), frozenset(positive), dynamics.point(coordinates, signs), signs)
+
+
+def _substitute_back(rest: Rest) -> None:
+    for state in rest.coordinates:
+        require(rest.dynamics.field.is_zero(rest.point(rest.dynamics.rates[state])), "the point is at rest")
+
+
+def equilibrium(dynamics: Dynamics, coordinates: Mapping[str, Rat]) -> Theorem[Rest]:
+    """Put the point back into the equations. It exists where no state is negative."""
+    _substitute_back(rest := _unchecked_point(dynamics, coordinates, ()))
+    return _conclude(rest)
 
 
 def always_exists(rest: Theorem[Rest]) -> Theorem[list[list[tuple[Rat, int]]]]:

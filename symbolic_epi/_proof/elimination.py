@@ -47,7 +47,14 @@ class Expand:
     equation: int
 
 
-Move: TypeAlias = Solve | Divide | Split | Expand
+@dataclass(frozen=True)
+class Abbreviate:
+    """Give an atom to each coefficient of an equation that is a sum, so that substitution swells less."""
+
+    equation: int
+
+
+Move: TypeAlias = Solve | Divide | Split | Expand | Abbreviate
 
 
 @dataclass(frozen=True)
@@ -61,10 +68,12 @@ class System:
     signs: Signs
     unknowns: frozenset[int]
     equations: tuple[Rat, ...]
+    origins: tuple[int, ...] = ()  # the unknown whose own equation each came from, or -1
     solved: tuple[tuple[int, Rat], ...] = ()
     constraints: tuple[Criterion, ...] = ()
     conditions: tuple[Criterion, ...] = ()
     provided: tuple[Rat, ...] = ()
+    nonzero: tuple[Rat, ...] = ()  # irreducible, and known to be non-zero at every solution
     impossible: bool = False
 
     def unknowns_of(self, value: Rat) -> frozenset[int]:
@@ -78,6 +87,7 @@ class System:
         if within(self.signs.glance(value), NONZERO):
             return True
         excluded = {f for other, sign in self.constraints if not sign & NIL for f, _ in other.factor()[1]}
+        excluded.update(self.nonzero)
         return bool(value) and all(f in excluded or self.signs.shows(f, NONZERO) for f, _ in value.factor()[1])
 
     def constrained(self, value: Rat, sign: int) -> System:
@@ -91,7 +101,7 @@ class System:
         criterion = (self.signs.core(value), sign)
         return self if criterion in self.constraints else replace(self, constraints=(*self.constraints, criterion))
 
-    def with_equation(self, value: Rat) -> System:
+    def with_equation(self, value: Rat, origin: int) -> System:
         """With `value = 0` added, less its factors that cannot vanish."""
         field, system, kept = self.signs.field, self, []
         if field.is_zero(value):
@@ -106,15 +116,25 @@ class System:
         equation = field.ring.product(kept)
         if equation in system.equations:
             return system
-        return replace(system, equations=(*system.equations, equation), impossible=system.impossible or not kept)
+        return replace(system._keeping(equation, origin), impossible=system.impossible or not kept)
+
+    def _keeping(self, equation: Rat, origin: int) -> System:
+        return replace(self, equations=(*self.equations, equation), origins=(*self.origins, origin))
 
     def after(self, move: Move) -> list[System]:
         field, equation = self.signs.field, self.equations[move.equation]
-        others = replace(self, equations=self.equations[: move.equation] + self.equations[move.equation + 1 :])
+        at, origin = move.equation, self.origins[move.equation]
+        others = replace(
+            self,
+            equations=self.equations[:at] + self.equations[at + 1 :],
+            origins=self.origins[:at] + self.origins[at + 1 :],
+        )
         if isinstance(move, Split):
-            return [others.with_equation(factor) for factor, _ in equation.factor()[1]]
+            return [others.with_equation(factor, origin) for factor, _ in equation.factor()[1]]
         if isinstance(move, Expand):
-            return [others.with_equation(field.expand(equation))]
+            return [others.with_equation(field.expand(equation), origin)]
+        if isinstance(move, Abbreviate):
+            return [others.with_equation(self._abbreviated(equation), origin)]
         divisor = self.equations[move.by] if isinstance(move, Divide) else equation
         require(move.unknown in self.unknowns and not self.hides(divisor, move.unknown), "the unknown is exposed")
         *lower, lead = divisor.coefficients(move.unknown)
@@ -129,16 +149,30 @@ class System:
         variable = field.ring.variable(move.unknown)
         while (excess := equation.degree(move.unknown) - len(lower)) >= 0:
             equation = equation * lead - equation.coefficients(move.unknown)[-1] * variable**excess * divisor
-        return [others.with_equation(equation)]
+        return [others.with_equation(equation, origin)]
+
+    def _abbreviated(self, polynomial: Rat) -> Rat:
+        field = self.signs.field
+        index = field.newest(polynomial, lambda i: not self.unknowns.isdisjoint(field.atoms[i].symbols))
+        if index is not None:
+            powers = enumerate(polynomial.coefficients(index))
+            return field.ring.sum(self._abbreviated(c) * field.atoms[index].value ** power for power, c in powers)
+        if field.is_zero(polynomial):
+            return field.zero
+        number, factors = polynomial.factor()
+        parts = [(field.atom("defined", (f,)) if f.length > 1 else f) ** exponent for f, exponent in factors]
+        return field.ring.product([field.constant(number), *parts])
 
     def _with_value(self, unknown: int, value: Rat) -> System:
         field = self.signs.field
         sign = self.signs.glance(field.ring.variable(unknown))
         value = field.zero if field.is_zero(value) else value
-        system = replace(self, unknowns=self.unknowns - {unknown}, equations=(), constraints=())
+        system = replace(self, unknowns=self.unknowns - {unknown}, equations=(), origins=(), constraints=())
         point = Point(self.signs, {unknown: value})
 
         def moved(polynomial: Rat) -> Rat:
+            if unknown not in self.unknowns_of(polynomial):
+                return polynomial
             if self.hides(polynomial, unknown):
                 return field.reveal(point(polynomial), system.unknowns)
             return polynomial.substitute(unknown, value)
@@ -153,12 +187,17 @@ class System:
             solved=(*self.solved, (unknown, value)),
             provided=tuple(map(moved, self.provided)),
         )
-        for equation in self.equations:
+        sure = [value if sign == POSITIVE else value.denominator, *map(moved, self.nonzero)]
+        factors = (f for known in sure if known for f, _ in known.factor()[1] if f.length > 1 and system.unknowns_of(f))
+        system = replace(system, nonzero=tuple(dict.fromkeys(factors)))
+        for equation, origin in zip(self.equations, self.origins, strict=True):
             if unknown not in self.unknowns_of(equation):
-                system = replace(system, equations=(*system.equations, equation))
+                system = system._keeping(equation, origin)
             elif not system.impossible:
                 hidden = self.hides(equation, unknown)
-                system = system.with_equation(moved(equation) if hidden else equation.substitute_cleared(unknown, value))
+                system = system.with_equation(
+                    moved(equation) if hidden else equation.substitute_cleared(unknown, value), origin
+                )
         return system
 
 
@@ -197,7 +236,9 @@ def _first_system(dynamics: Dynamics, problem: Problem) -> System:
         rates[state] = field.ring.sum(weight * rates[other] for other, weight in weights.items())
 
     signs = dynamics.signs.declaring({field.index(state): POSITIVE for state in problem.positive})
-    fixed = Point(signs, {**(problem.values or {}), **{field.index(x): v for x, v in problem.fixed.items()}}, longest_sum=1)
+    fixed = Point(
+        signs, {**(problem.values or {}), **{field.index(x): v for x, v in problem.fixed.items()}}, longest_sum=1
+    )
     free = [field.index(state) for state in dynamics.live if state not in problem.fixed]
     unknowns = frozenset([*free, *helpers, *problem.solvable])
     balances = [field.reveal(fixed(rate).numerator, unknowns) for rate in [*rates.values(), *problem.totals]]
@@ -219,8 +260,10 @@ def _first_system(dynamics: Dynamics, problem: Problem) -> System:
     system = System(signs, unknowns, ())
     for denominator in _denominators(dynamics, [fixed(dynamics.rates[state]) for state in dynamics.live], unknowns):
         system = system.constrained(field.reveal(denominator, unknowns).numerator, NONZERO)
-    for balance in [*balances, *(field.ring.variable(index) - value for index, value in helpers.items())]:
-        system = system.with_equation(balance)
+    for balance, origin in zip(balances, [*map(field.index, rates), *[-1] * len(problem.totals)], strict=True):
+        system = system.with_equation(balance, origin)
+    for index, value in helpers.items():
+        system = system.with_equation(field.ring.variable(index) - value, index)
     return system
 
 

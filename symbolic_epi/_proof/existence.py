@@ -1,29 +1,42 @@
 """That a formula gives all the equilibria of its kind, and where they exist."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NIL, NONNEGATIVE, NONZERO, POSITIVE, Signs, flip, times, within
 from symbolic_epi._proof.conditions import Alternatives, assuming
-from symbolic_epi._proof.dynamics import Rest
+from symbolic_epi._proof.dynamics import Rest, _substitute_back, _unchecked_point
 from symbolic_epi._proof.elimination import Cases, System
 from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require
 from symbolic_epi._syntax.reasons import Undecided
+
+_SUBSTITUTION_WORK = 5_000_000
 
 
 @dataclass(frozen=True)
 class Branches:
     """All the equilibria of a kind. `polynomial` (highest first) is that of the root, if the coordinates use one."""
 
-    coordinates: dict[str, Rat]
+    rest: Rest
     system: System
     polynomial: tuple[Rat, ...]
+    substituted: bool  # whether the point was also put back into the equations
+
+    @property
+    def coordinates(self) -> Mapping[str, Rat]:
+        return self.rest.coordinates
 
 
-def all_branches(cases: Theorem[Cases], rest: Theorem[Rest], root: Rat | None) -> Theorem[Branches]:
-    """The point is what the elimination leaves: each unknown in turn, from the root if there is one."""
+def all_branches(
+    cases: Theorem[Cases], point: Mapping[str, Rat], helpers: Mapping[int, Rat], root: Rat | None
+) -> Theorem[Branches]:
+    """The point is what the elimination leaves: each unknown in turn, from the root if there is one.
+
+    `helpers` may give abbreviations for the values of unknowns that are not states.
+    """
     require(len(cases.value.systems) == 1 and not cases.value.problem.values, "one case remains")
     (system,), dynamics = cases.value.systems, cases.value.dynamics
     field, known, polynomial = dynamics.field, dict[int, Rat](), tuple[Rat, ...]()
@@ -32,11 +45,10 @@ def all_branches(cases: Theorem[Cases], rest: Theorem[Rest], root: Rat | None) -
         (unknown,), (equation,) = system.unknowns, system.equations
         polynomial, derived = field.atoms[min(root.variables)].parts[::-1], equation.coefficients(unknown)[::-1]
         require(not system.hides(equation, unknown) and len(polynomial) == len(derived), "the root's degree is right")
-        scale = polynomial[0] / derived[0]
-        require(system.signs.shows(scale, NONZERO), "the polynomial was scaled by a factor that is not zero")
-        require(all(map(field.equal, polynomial, (scale * c for c in derived))), "the root's polynomial is right")
-        known[unknown], polynomial = root, tuple(derived)
-    coordinates = {field.index(state): x for state, x in rest.value.coordinates.items()}
+        forms = (derived, [-c for c in derived])
+        require(any(all(map(field.equal, polynomial, form)) for form in forms), "the root's polynomial is right")
+        known[unknown] = root
+    coordinates = {field.index(state): x for state, x in point.items()} | dict(helpers)
     for unknown, value in reversed(system.solved):
         known[unknown] = Point(system.signs, {i: known[i] for i in field.symbols(value) if i in known})(value)
         if unknown in coordinates:
@@ -46,7 +58,17 @@ def all_branches(cases: Theorem[Cases], rest: Theorem[Rest], root: Rat | None) -
     require(all(field.equal(known[i], x) for i, x in coordinates.items()), "the point is the one that was derived")
     at_root = Point(system.signs, known)
     provided = [(at_root(value), NONZERO) for value in system.provided]
-    return _conclude(Branches(dict(rest.value.coordinates), system, polynomial), cases, rest, provided=provided)
+    rest, substituted = _unchecked_point(dynamics, point, cases.value.problem.positive), True
+    try:  # every move kept the solutions, so this second check may be left out where it is too large
+        with field.meter.attempt(_SUBSTITUTION_WORK):
+            _substitute_back(rest)
+    except OverBudget:
+        substituted = False
+    return _conclude(Branches(rest, system, polynomial, substituted), cases, provided=provided)
+
+
+def as_rest(branches: Theorem[Branches]) -> Theorem[Rest]:
+    return _conclude(branches.value.rest, branches)
 
 
 def sign_changes(signs: Sequence[int]) -> set[int]:
@@ -80,10 +102,18 @@ def existence(branches: Theorem[Branches]) -> Theorem[Alternatives]:
     return _conclude([[*system.conditions, *case] for case in cases], branches)
 
 
+def open_constraints(system: System) -> list[Criterion]:
+    """The constraints on the root that its own equation is not seen to imply."""
+    (equation,) = system.equations
+    sides = [system.signs.assuming(side, NONNEGATIVE) for side in (equation, -equation) if system.constraints]
+    return [constraint for constraint in system.constraints if not any(side.shows(*constraint) for side in sides)]
+
+
 def _root_cases(system: System, polynomial: Sequence[Rat]) -> list[list[Criterion]]:
     signs, field, (unknown,) = system.signs, system.signs.field, system.unknowns
     lead, last, allowed = signs(polynomial[0]), polynomial[-1], signs(field.ring.variable(unknown))
-    if allowed == POSITIVE and not system.constraints:
+    constraints = open_constraints(system)
+    if allowed == POSITIVE and not constraints:
         if (answer := _has_positive_root(signs, polynomial)) is not None:
             return [[]] if answer else []
         if lead in (POSITIVE, NEGATIVE):
@@ -99,7 +129,7 @@ def _root_cases(system: System, polynomial: Sequence[Rat]) -> list[list[Criterio
         cases = []
         for root in (field.radical(square, 2), -field.radical(square, 2)):
             point = Point(signs, {unknown: (root - b) / (a + a)})
-            needs = [(field.ring.variable(unknown), allowed), *system.constraints]
+            needs = [(field.ring.variable(unknown), allowed), *constraints]
             cases.append([(square, NONNEGATIVE), *((point(value), sign) for value, sign in needs)])
         return cases
     raise Undecided(

@@ -11,7 +11,7 @@ from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.matrices import Rows
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import ANY, NONNEGATIVE, NONPOSITIVE, POSITIVE, Signs
+from symbolic_epi._algebra.signs import NONNEGATIVE, NONPOSITIVE, POSITIVE, Signs
 from symbolic_epi._proof.dynamics import Rest
 from symbolic_epi._proof.theorem import Theorem, _conclude, require
 
@@ -24,6 +24,8 @@ class Splitting:
     infected: tuple[str, ...]
     F: Rows
     V: Rows
+    gains: Mapping[str, Rat]  # the new infections, of which F is the derivative
+    moves: Mapping[str, Rat]  # the transitions, of which V is
 
 
 @dataclass(frozen=True)
@@ -47,10 +49,10 @@ class Radius:
 def splitting(rest: Theorem[Rest], infected: Sequence[str], new: Mapping[str, Rat]) -> Theorem[Splitting]:
     dynamics, point, field = rest.value.dynamics, rest.value.point, rest.value.dynamics.field
     require(not any(rest.value.coordinates[state] for state in infected), "the point is free of infection")
-    gains = [new.get(state, field.zero) for state in infected]
-    moves = [gain - dynamics.rates[state] for gain, state in zip(gains, infected, strict=True)]
-    F, V = (dynamics.derivatives(point, terms, infected) for terms in (gains, moves))
-    return _conclude(Splitting(rest.value, tuple(infected), F, V), rest)
+    gains = {state: new.get(state, field.zero) for state in infected}
+    moves = {state: gains[state] - dynamics.rates[state] for state in infected}
+    F, V = (dynamics.derivatives(point, terms.values(), infected) for terms in (gains, moves))
+    return _conclude(Splitting(rest.value, tuple(infected), F, V, gains, moves), rest)
 
 
 def without_controls(split: Theorem[Splitting], signs: Signs, controls: Sequence[str]) -> Theorem[Splitting]:
@@ -59,7 +61,7 @@ def without_controls(split: Theorem[Splitting], signs: Signs, controls: Sequence
     for x in given.rest.coordinates.values() if given.rest else ():
         off(x)  # refuses a point that runs off to infinity
     F, V = ([[off(entry) for entry in row] for row in matrix] for matrix in (given.F, given.V))
-    return _conclude(Splitting(None, given.infected, F, V), split)
+    return _conclude(Splitting(None, given.infected, F, V, {}, {}), split)
 
 
 def regular(split: Theorem[Splitting], signs: Signs, F: Rows, V: Rows) -> Theorem[Regular]:
@@ -68,7 +70,7 @@ def regular(split: Theorem[Splitting], signs: Signs, F: Rows, V: Rows) -> Theore
     require(matrices.equal(field, F, given.F) and matrices.equal(field, V, given.V), "F and V are the derivatives")
     require(_is_nonnegative(signs, F), "F has no negative entry")
     require(is_m_matrix(signs, V), "V is a non-singular M-matrix")
-    return _conclude(Regular(given.rest, given.infected, F, V, signs), split)
+    return _conclude(Regular(given.rest, given.infected, F, V, given.gains, given.moves, signs), split)
 
 
 def _is_nonnegative(signs: Signs, matrix: Rows) -> bool:
@@ -156,7 +158,9 @@ def spectral_variable(signs: Signs) -> Rat:
     return signs.field["·"]
 
 
-def largest(ngm: Theorem[Regular], block: Sequence[int], radii: Sequence[Theorem[Radius]], value: Rat) -> Theorem[Radius]:
+def largest(
+    ngm: Theorem[Regular], block: Sequence[int], radii: Sequence[Theorem[Radius]], value: Rat
+) -> Theorem[Radius]:
     """In a block-triangular form, the radius is the largest of those of the blocks that get new infections."""
     field, parts = ngm.value.signs.field, [radius.value for radius in radii]
     F, V = (matrices.part(matrix, block) for matrix in (ngm.value.F, ngm.value.V))
@@ -172,27 +176,3 @@ def largest(ngm: Theorem[Regular], block: Sequence[int], radii: Sequence[Theorem
     below = tuple(dict.fromkeys(minor for part in parts for minor in part.below))
     margin = parts[0].margin if len(parts) == 1 else None if parts else -field.one
     return _conclude(Radius(ngm.value, tuple(block), value, below, margin), ngm, *radii)
-
-
-def type_number(generation: Theorem[Rows], signs: Signs, types: Sequence[int], others: Sequence[int]) -> Theorem[Rat]:
-    """Offspring of one type, counted through any chain of the others, provided those die out by themselves."""
-    field, K = signs.field, generation.value
-    require(len(types) == 1 and not set(types) & set(others), "one type is singled out")
-    left_out = [i for i in range(len(K)) if i not in (*types, *others)]
-    loop = next(block for block in matrices.blocks(K) if types[0] in block)
-    require(not set(left_out) & set(loop), "every type on a cycle is counted")
-    shortfall = matrices.difference(matrices.identity(field, len(others)), matrices.part(K, others))
-    later = matrices.solve(field, shortfall, matrices.part(K, others, types))
-    value = K[types[0]][types[0]] + field.ring.sum(K[types[0]][j] * x for j, (x,) in zip(others, later, strict=True))
-    needs = [(minor, POSITIVE) for minor in matrices.leading_minors(field, shortfall) if signs(minor) != POSITIVE]
-    return _conclude(value, generation, provided=needs)
-
-
-def critical_value(radius: Theorem[Radius], parameter: str, candidate: Rat) -> Theorem[Rat]:
-    """The radius is 1 when the parameter has this value, provided the value is admissible."""
-    margin, signs = radius.value.margin, radius.value.source.signs
-    field, index = signs.field, signs.field.index(parameter)
-    require(margin is not None and index not in field.symbols(candidate), "the threshold is one equation")
-    at_candidate = Point(signs.declaring({index: ANY}), {index: candidate})
-    require(field.is_zero(at_candidate(margin or field.zero)), "the number is 1 at that value")
-    return _conclude(candidate, radius, provided=[] if signs.shows(candidate, POSITIVE) else [(candidate, POSITIVE)])

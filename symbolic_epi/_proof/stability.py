@@ -4,15 +4,15 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.hurwitz import Monic, hurwitz_determinant, lienard_chipart_orders, monic_factors, routh_table
 from symbolic_epi._algebra.matrices import Rows
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, POSITIVE
 from symbolic_epi._proof.conditions import Alternatives, assuming
-from symbolic_epi._proof.elimination import Cases
-from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._proof.dynamics import Rest, conserved
+from symbolic_epi._proof.elimination import Cases
 from symbolic_epi._proof.spectral import Radius, has_z_pattern, is_m_matrix, spectral_variable
 from symbolic_epi._proof.theorem import Theorem, _conclude, require
 from symbolic_epi._syntax.reasons import Undecided
@@ -34,7 +34,9 @@ def _polynomial(field: Field, factors: Sequence[Monic], variable: Rat) -> Rat:
     return field.ring.product(field.ring.sum(c * variable**k for k, c in enumerate(reversed(f))) for f in factors)
 
 
-def factored_block(rest: Theorem[Rest], states: Sequence[int], matrix: Rows, factors: Sequence[Monic]) -> Theorem[Block]:
+def factored_block(
+    rest: Theorem[Rest], states: Sequence[int], matrix: Rows, factors: Sequence[Monic]
+) -> Theorem[Block]:
     """`matrix` may be a tidier form of the block."""
     field, variable = rest.value.dynamics.field, spectral_variable(rest.value.signs)
     require(matrices.equal(field, matrix, matrices.part(rest.value.jacobian, states)), "the block is the Jacobian's")

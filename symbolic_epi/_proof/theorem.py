@@ -53,6 +53,13 @@ def written(field: Field, theorem: Theorem[Any], formulas: Formulas, part: str |
     return _conclude(formulas, theorem)
 
 
+def entry(theorem: Theorem[Any], keys: Sequence[str | int]) -> Theorem[Any]:
+    value = theorem.value
+    for key in keys:
+        value = value[key]
+    return _conclude(value, theorem)
+
+
 def _same(field: Field, value: object, formula: Any) -> bool:
     if isinstance(value, Rat):
         return field.equal(value, field.read(formula))

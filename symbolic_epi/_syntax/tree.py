@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, TypeAlias
@@ -127,6 +127,12 @@ def power(base: Expr, exponent: int) -> Expr:
 
 def sqrt(radicand: Expr) -> Expr:
     return Call("sqrt", (radicand,))
+
+
+def polynomial(coefficients: Sequence[Expr], variable: Expr) -> Expr:
+    """From its coefficients, highest first."""
+    degree = len(coefficients) - 1
+    return add(*(multiply(c, power(variable, degree - position)) for position, c in enumerate(coefficients)))
 
 
 def all_of(comparisons: Iterable[Compare]) -> Condition:

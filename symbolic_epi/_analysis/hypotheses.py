@@ -1,0 +1,124 @@
+"""The five conditions of van den Driessche and Watmough, for the split that is in use."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE
+from symbolic_epi._analysis.generation import generation, setting
+from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.new_infections import split
+from symbolic_epi._analysis.stability import arguments
+from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._analysis.terms import Splitter, Term, every_term
+from symbolic_epi._analysis.writing import writer
+from symbolic_epi._syntax.reasons import Reason
+from symbolic_epi._syntax.tree import Sym
+
+Standing = Literal["holds", "restricted", "fails", "undecided"]
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """One that is `restricted` holds on the region, or in the sense, that the remark gives."""
+
+    label: str
+    standing: Standing
+    remark: Reason | None = None
+
+
+@step
+def hypotheses(study: Study) -> list[Hypothesis]:
+    return [_signs(study), _empty_states(study), Hypothesis("A3", "holds"), _invariance(study), _stability(study)]
+
+
+def _signs(study: Study) -> Hypothesis:
+    """(A1) Transitions are sorted into gains and losses by their sign, so only the new infections can fail it."""
+    found = optional(generation, study)
+    new, signs, restricted = (found.split if found else split(study)).new, setting(study).dynamics.signs, None
+    for state, formula in new.items():
+        if not signs.shows(study.field.read(formula, keep_sums=True), NONNEGATIVE):
+            for term in Splitter(study).terms(state, formula):
+                if signs(term.value) in (NEGATIVE, NONPOSITIVE) and not found:
+                    return Hypothesis("A1", "fails", Reason("the new infection {} is negative", term.formula))
+                if not signs.shows(term.value, NONNEGATIVE):
+                    restricted = restricted or term.formula
+    if restricted:
+        return Hypothesis("A1", "restricted", Reason("where terms such as {} are not negative", restricted))
+    return Hypothesis("A1", "holds")
+
+
+def drains_when_empty(study: Study) -> list[Term]:
+    """The losses that go on when their own state is 0."""
+    dynamics, found = setting(study).dynamics, []
+    for term in every_term(study):
+        if not term.gain and any(term.state not in flow.carriers for flow in term.flows):
+            rate = optional(dynamics.face([term.state]), dynamics.rates[term.state])
+            if rate is not None and not dynamics.signs.shows(rate, NONNEGATIVE):
+                found.append(term)
+    return found
+
+
+def _empty_states(study: Study) -> Hypothesis:
+    """(A2) Nothing leaves an empty state. The user's own split can break this where the equations do not."""
+    dynamics, found = setting(study).dynamics, optional(generation, study)
+    if draining := drains_when_empty(study):
+        term = draining[0]
+        return Hypothesis(
+            "A2", "fails", Reason("the term {} leaves {} even when it is empty", term.size, Sym(term.state))
+        )
+    for state, formula in (found.split if found else split(study)).moves.items():
+        for term in Splitter(study).terms(state, formula):
+            empty = optional(dynamics.face([state]), study.field.read(formula, keep_sums=True))
+            if term.gain and empty is not None and not dynamics.signs.shows(empty, NONPOSITIVE):
+                if any(state not in flow.carriers for flow in term.flows):
+                    return Hypothesis(
+                        "A2",
+                        "fails",
+                        Reason("the transition {} leaves {} even when it is empty", term.size, Sym(state)),
+                    )
+    for term in every_term(study):
+        rate = optional(dynamics.face([term.state]), dynamics.rates[term.state]) if term.gain else study.field.zero
+        if rate is None:
+            continue  # the equations are not defined there
+        if not dynamics.signs.shows(rate, NONNEGATIVE):
+            value = optional(dynamics.face([term.state]), term.value)
+            if value and not dynamics.signs.shows(value, NONNEGATIVE):
+                return Hypothesis("A2", "restricted", Reason("where terms such as {} are not negative", term.formula))
+    return Hypothesis("A2", "holds")
+
+
+def _invariance(study: Study) -> Hypothesis:
+    """(A4) Without infection, no infected state gains or loses anything."""
+    sick, found = infected(study).states, optional(generation, study)
+    face, chosen = setting(study).dynamics.face(sick), found.split if found else split(study)
+    for state in sick:
+        for formula in (study.model.equations[state], chosen.new[state]):
+            for term in (
+                Splitter(study).terms(state, formula) if face(study.field.read(formula, keep_sums=True)) else ()
+            ):
+                if not study.field.is_zero(face(term.value)):
+                    return Hypothesis(
+                        "A4", "fails", Reason("the term {} changes {} when nobody is infected", term.size, Sym(state))
+                    )
+    return Hypothesis("A4", "holds")
+
+
+def _stability(study: Study) -> Hypothesis:
+    """(A5) Without new infections the disease-free state is stable: V is an M-matrix, and the other blocks are stable."""
+    sick, found = infected(study).states, optional(generation, study)
+    every = optional(arguments, study, sick)
+    if found is None or every is None:
+        return Hypothesis("A5", "undecided")
+    signs, live = found.ngm.value.signs, found.rest.value.dynamics.live
+    verdicts = [argument.verdict.value for argument in every if live[argument.block[0]] not in sick]
+    for need in (need for verdict in verdicts for need in verdict.needs if not signs.shows(need, POSITIVE)):
+        if not signs(need) & POSITIVE:
+            return Hypothesis(
+                "A5", "fails", Reason("the uninfected states are unstable, as {} is not positive", writer(study)(need))
+            )
+        return Hypothesis("A5", "restricted", Reason("where the uninfected states are stable, as found below"))
+    if any(verdict.zeros for verdict in verdicts):
+        return Hypothesis(
+            "A5", "restricted", Reason("apart from the eigenvalue 0 along the continuum of disease-free states")
+        )
+    return Hypothesis("A5", "holds")

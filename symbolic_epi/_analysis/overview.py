@@ -1,0 +1,42 @@
+"""What stands beside every result: the assumptions in force, the warnings, and the results that matter most."""
+
+from symbolic_epi._analysis.endemic import absent_with_only
+from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.numbers import Numbers
+from symbolic_epi._analysis.reproduction import strains
+from symbolic_epi._analysis.slips import slips
+from symbolic_epi._analysis.study import Study, optional
+from symbolic_epi._syntax.text import text
+from symbolic_epi._syntax.tree import Compare, Expr, reachable, substitute
+
+
+def assumptions(study: Study) -> list[Compare]:
+    """In the parameters alone."""
+    found, where = optional(setting, study), study.model.where
+    assumed = [*study.model.assume, *(bound.comparison for bound in (found.bounds if found else ()))]
+    plain: dict[str, Expr] = {}
+    for name in reachable((side for c in assumed for side in (c.left, c.right)), where):
+        plain |= {name: substitute(where[name], plain)} if name in where else {}
+    return [Compare(substitute(c.left, plain), c.relation, substitute(c.right, plain)) for c in assumed]
+
+
+def notes(study: Study, numbers: Numbers) -> list[str]:
+    model, found = study.model, list(study.model.warnings)
+    for slip in optional(slips, study) or ():
+        place = model.places.get(f"equations.{slip.state}")
+        found.append(f"{place}: {slip.reason}" if place else str(slip.reason))
+    broken = optional(lambda: numbers.broken) or ()
+    return found + [f"the values do not meet the assumption {text(c)}, so formulas get no numbers" for c in broken]
+
+
+def single_strains(study: Study) -> list[str]:
+    """A state of each strain whose equilibrium alone is not simply the endemic one."""
+    every = optional(strains, study) or []
+    return [states[0] for position, states in enumerate(every) if optional(absent_with_only, study, position)]
+
+
+def main_results(study: Study) -> list[str]:
+    every = optional(strains, study) or []
+    letters = ["Rc", "R0"] if study.model.controls else ["R0"]
+    by_strain = [f"{letter}({states[0]})" for letter in letters for states in every if len(every) > 1]
+    return ["dfe", *letters, *by_strain, "dfe.stable", "endemic", "endemic.exists"]

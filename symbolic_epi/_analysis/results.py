@@ -1,0 +1,88 @@
+"""A named result, as every output sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from symbolic_epi._algebra.signs import ALLOWED
+from symbolic_epi._analysis.study import Study
+from symbolic_epi._analysis.writing import writer
+from symbolic_epi._proof.theorem import Theorem
+from symbolic_epi._syntax.reasons import Reason
+from symbolic_epi._syntax.tree import Add, Compare, Condition, Expr, all_of, reachable
+
+Status = Literal["proved", "numeric", "undefined", "undecided"]
+
+
+@dataclass(frozen=True)
+class Root:
+    name: str
+    coefficients: tuple[Expr, ...]  # highest first
+
+
+@dataclass(frozen=True)
+class Result:
+    """`value` is a formula, a condition or a word, or a mapping or nested sequence of them.
+
+    It holds wherever `provided` does. `number` has its shape, in fractions. A property of an equilibrium that has
+    several branches at the values, or none, has `branches` in place of `number`.
+    """
+
+    name: str
+    status: Status
+    value: Any = None
+    reason: Reason | None = None
+    provided: Condition | None = None
+    where: Mapping[str, Expr] = field(default_factory=dict)
+    root: Root | None = None
+    number: Any = None
+    branches: Any = None
+
+
+def formulas_in(value: Any) -> Iterator[Expr]:
+    match value:
+        case Condition():
+            yield from formulas_in(value.cases)
+        case Compare():
+            yield from (value.left, value.right)
+        case Reason():
+            yield from formulas_in(list(value.pieces()))
+        case Mapping():
+            yield from formulas_in(list(value.values()))
+        case list() | tuple():
+            for item in value:
+                yield from formulas_in(item)
+        case _ if isinstance(value, Expr):
+            yield value
+
+
+def definitions_for(study: Study, formulas: Iterable[Expr]) -> tuple[dict[str, Expr], list[Root]]:
+    """The abbreviations and the roots that these formulas use, each after those that it needs."""
+    definitions, roots = study.field.definitions, study.field.root_coefficients
+    used = reachable(formulas, definitions | {name: Add(coefficients) for name, coefficients in roots.items()})
+    return {name: definitions[name] for name in used if name in definitions}, [
+        Root(n, roots[n]) for n in used if n in roots
+    ]
+
+
+def provisos(study: Study, theorem: Theorem[Any]) -> Condition | None:
+    write, relations = writer(study), {sign: relation for relation, sign in ALLOWED.items()}
+    comparisons = []
+    for value, sign in theorem.provided:
+        for part in (
+            [f for f, e in value.factor()[1] if e > 0]
+            if sign == ALLOWED["!="]
+            else [write.signs.core(write.tidy(value))]
+        ):
+            if not write.signs.shows(part, sign):
+                comparisons.append(write.comparison(write.shortened([part])[0].numerator, relations[sign]))
+    return all_of(comparisons) if comparisons else None
+
+
+def proved(study: Study, name: str, theorem: Theorem[Any]) -> Result:
+    """The only way to the status `proved`."""
+    provided = provisos(study, theorem) if theorem.provided else None
+    where, roots = definitions_for(study, formulas_in([theorem.value, provided]))
+    return Result(name, "proved", theorem.value, None, provided, where, roots[0] if roots else None)

@@ -1,0 +1,83 @@
+"""Results for a terminal: as plain text in the model file's grammar, or as LaTeX."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from symbolic_epi._analysis.results import Result
+from symbolic_epi._report.digits import rounded
+from symbolic_epi._syntax.text import text
+from symbolic_epi._syntax.tree import ZERO, Compare, Condition, Sym, polynomial
+
+_DIGITS = 10
+
+
+def as_text(result: Result) -> str:
+    head, lines = f"{result.name} ({result.status})", []
+    if result.value is not None:
+        lines += _lines(result.value, text)
+    if result.provided:
+        lines.append(f"provided {text(result.provided)}")
+    if result.root:
+        lines.append(f"where {text(_root_equation(result))}")
+    lines += [f"where {name} = {text(formula)}" for name, formula in result.where.items()]
+    is_point = isinstance(result.number, list) and all(isinstance(item, Mapping) for item in result.number)
+    branches = result.number if is_point else result.branches
+    if branches == []:
+        lines.append("at the values: it does not exist")
+    for position, number in enumerate(branches or [result.number] * (result.number is not None and not is_point), 1):
+        label = f", branch {position}" if len(branches or ()) > 1 else ""
+        lines.append(f"at the values{label}: {_number(number)}")
+    if result.reason:
+        lines.append(str(result.reason))
+    return "\n  ".join([head, *lines])
+
+
+def _root_equation(result: Result) -> Compare:
+    assert result.root is not None
+    return Compare(polynomial(result.root.coefficients, Sym(result.root.name)), "=", ZERO)
+
+
+def _lines(value: Any, show: Callable[[Any], str]) -> list[str]:
+    if isinstance(value, Mapping):
+        return [f"{state}: {show(formula)}" for state, formula in value.items()]
+    if isinstance(value, list | tuple):
+        if all(isinstance(item, str) for item in value):
+            return [", ".join(value)]
+        return [f"[{', '.join(map(show, item))}]" if isinstance(item, list | tuple) else show(item) for item in value]
+    return [value if isinstance(value, str) else show(value)]
+
+
+def _number(number: Any) -> str:
+    match number:
+        case Fraction():
+            return rounded(number, _DIGITS)
+        case Mapping():
+            return ", ".join(f"{state} = {_number(x)}" for state, x in number.items())
+        case tuple((real, imaginary)):
+            return _number(real) + (f" {'-+'[imaginary > 0]} {_number(abs(imaginary))}i" if imaginary else "")
+    return f"[{', '.join(map(_number, number))}]"
+
+
+def as_latex(result: Result, inline: Callable[[Any], str]) -> str:
+    """One formula to a line, with everything that is not mathematics in comments."""
+    lines = [f"% {' '.join(result.name.split())} ({result.status})"]
+    match result.value:
+        case None:
+            lines += [f"% {line.strip()}" for line in as_text(result).splitlines()[1:]]
+        case Mapping():
+            prime = "'" * result.name.strip().startswith(("equations", "rescaled"))
+            lines += [f"{inline(Sym(state))}{prime} = {inline(formula)}" for state, formula in result.value.items()]
+        case str():
+            lines.append(rf"\text{{{result.value}}}")
+        case list() | tuple():
+            rows = [row if isinstance(row, list | tuple) else [row] for row in result.value]
+            cells = (" & ".join(inline(Sym(x) if isinstance(x, str) else x) for x in row) for row in rows)
+            lines.append(r"\begin{bmatrix} " + r" \\ ".join(cells) + r" \end{bmatrix}")
+        case formula:
+            lines.append(inline(formula))
+    if isinstance(result.provided, Condition):
+        lines += ["% provided", inline(result.provided)]
+    where = [_root_equation(result)] if result.root else []
+    where += [Compare(Sym(name), "=", formula) for name, formula in result.where.items()]
+    return "\n".join([*lines, *["% where"] * bool(where), *map(inline, where)])
