@@ -141,7 +141,7 @@ class System:
         if not self.is_nonzero(lead):
             forced = len(lower) == 1 and self.is_nonzero(lower[0])
             others = replace(others, provided=others.provided if forced else (*others.provided, lead))
-            others = others.constrained(lead, NONZERO)
+        others = others.constrained(lead, NONZERO)
         if isinstance(move, Solve):
             require(len(lower) == 1, "the equation is linear")
             return [others._with_value(move.unknown, -lower[0] / lead)]
