@@ -1,0 +1,1 @@
+"""Speed against peers, measured in one run. From the root of the checkout: `python -m benchmarks --help`."""
