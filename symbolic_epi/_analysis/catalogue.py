@@ -21,7 +21,6 @@ from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._errors import InputError
 from symbolic_epi._proof import dynamics, theorem
-from symbolic_epi._proof.stability import given_polynomial
 from symbolic_epi._proof.theorem import Theorem, written
 from symbolic_epi._syntax.parser import parse_expression
 from symbolic_epi._syntax.reasons import NoResult, Reason, Undecided, Undefined
@@ -120,7 +119,7 @@ def _of_polynomial(study: Study, find: Callable[..., Theorem[Any]], listed: str)
     formulas = tuple(map(parse_expression, items))
     for name in names(*formulas):
         _free_name(study, name)
-    return Entry(lambda: find(study, given_polynomial([study.field.read(f) for f in formulas]), formulas), _evaluated)
+    return Entry(lambda: find(study, [study.field.read(f) for f in formulas], formulas), _evaluated)
 
 
 def _charpoly(study: Study, absent: Absent, variable: str | None = None) -> Entry:

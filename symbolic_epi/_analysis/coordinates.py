@@ -34,7 +34,7 @@ def named_solution(
         atoms[unknown] = field.define_root(root, _named_coefficients(study, system, mark))
         formulas[unknown] = Sym(root)
         write.tidy.closed |= atoms[unknown].variables
-        write.state_like.update(dict.fromkeys(atoms[unknown].variables, unknown))
+        write.state_like.update(dict.fromkeys(atoms[unknown].variables, unknown if unknown in study.states else -1))
 
     forms = _forms(study, cases)
     direct = sorted(unknown for unknown, form in forms.items() if field.symbols(form) & labels.keys() <= atoms.keys())
@@ -45,7 +45,7 @@ def named_solution(
             (short[unknown],) = write.shortened([Point(system.signs, atoms)(form)])
         formulas[unknown] = write(short[unknown]) if form else ZERO
         atoms[unknown] = write.name(study.names.marked(labels[unknown], *mark), formulas[unknown])
-        write.state_like.update(dict.fromkeys(atoms[unknown].variables, unknown))
+        write.state_like.update(dict.fromkeys(atoms[unknown].variables, unknown if unknown in study.states else -1))
     return atoms, formulas, root
 
 

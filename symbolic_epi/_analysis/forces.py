@@ -78,6 +78,7 @@ def _take(study: Study, rest: Vector, vector: Vector) -> Rat:
 def _new_force(study: Study, vector: Vector, key: tuple[str, str, bool], position: int) -> tuple[Vector, Force]:
     field, (first, *others), (state, _, gain) = study.field, vector, key
     symbol = field[f"·force{position}"]
+    writer(study).state_like[min(symbol.variables)] = -1
     if not others and len(first) == 1 and first[0][1] == 1 and field.atoms[first[0][0]].name in study.model.where:
         atom = field.atoms[first[0][0]]
         return {first: field.one}, Force(atom.name, symbol, atom.value, None)

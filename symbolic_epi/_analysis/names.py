@@ -58,6 +58,13 @@ class Names:
             self._families[purpose] = min(free, key=self._stems.__contains__) if free else next(spare)
         return self._families[purpose]
 
+    def letter(self, *letters: str) -> str:
+        """A letter for a matrix, which neither the model nor any family of names has as a stem."""
+        taken = self._stems.union(self._families.values())
+        letter = next((s for s in (*letters, *"ABCEGHLMPQTUWXYZ") if s not in taken), None) or self.stem(letters, letters)
+        self._families["letter", letter] = letter
+        return self.fresh(letter)
+
     def numbered(self, purpose: object, letters: Iterable[str]) -> str:
         stem = self.stem(purpose, letters)
         self._counts[stem] = self._counts.get(stem, 0) + 1

@@ -139,7 +139,7 @@ def block_number(study: Study, ngm: Theorem[Regular], block: Sequence[int], name
     )
     entries: set[int] = set()
     if size > 1 and not is_cycle:
-        stem = study.names.stem(("entries", name), "KMGQWZ")
+        stem = study.names.stem(("entries", name), "MGQWZU")
         for i, j in ((i, j) for i in range(size) for j in range(size) if routes[i][j]):
             entry = study.names.fresh(f"{stem}_{i + 1}{'_' * (size > 9)}{j + 1}")
             small[i][j], shown[i][j] = write.name(entry, shown[i][j]), Sym(entry)

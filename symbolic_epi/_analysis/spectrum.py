@@ -123,11 +123,14 @@ def coefficients(study: Study, absent: Absent) -> Theorem[list[Rat]]:
 
 @step
 def _namer(study: Study, purpose: object) -> Callable[[int, int, Rat], Rat]:
-    """Names the entries of a Routh table that are sums by their place, so that later rows stay short."""
+    """Names the entries of a Routh table that are sums by their place, so that later rows stay short.
+
+    With no purpose, it names nothing.
+    """
     write, known = writer(study), dict[Rat, Rat]()
 
     def name(row: int, column: int, entry: Rat) -> Rat:
-        if entry.length > 1 and entry not in known:
+        if purpose is not None and entry.length > 1 and entry not in known:
             stem = study.names.stem(("table", purpose), "rswzuv" + LETTERS)
             known[entry] = write.name(study.names.fresh(f"{stem}_{row + 1}{column + 1}"), write(entry))
         return known.get(entry, entry)
@@ -135,11 +138,11 @@ def _namer(study: Study, purpose: object) -> Callable[[int, int, Rat], Rat]:
     return name
 
 
-def routh_formulas(study: Study, polynomial: Theorem[list[Rat]], purpose: object) -> Theorem[Matrix]:
+def routh_formulas(study: Study, polynomial: stability.Polynomial, purpose: object) -> Theorem[Matrix]:
     table = stability.routh(study.field, polynomial, _namer(study, purpose))
     return written(study.field, table, writer(study).matrix(table.value))
 
 
-def hurwitz_formulas(study: Study, polynomial: Theorem[list[Rat]], purpose: object) -> Theorem[list[Expr]]:
+def hurwitz_formulas(study: Study, polynomial: stability.Polynomial, purpose: object) -> Theorem[list[Expr]]:
     determinants = stability.hurwitz(study.field, polynomial, _namer(study, purpose))
     return written(study.field, determinants, [writer(study).factored(value) for value in determinants.value])

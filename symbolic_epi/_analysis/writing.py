@@ -14,6 +14,7 @@ from symbolic_epi._algebra.signs import NEGATIVE, POSITIVE, Signs
 from symbolic_epi._analysis.setting import written_setting
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.tidy import Tidier
+from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import (
     ONE,
     ZERO,
@@ -71,6 +72,13 @@ class Writer:
         if 1 < value.numerator.length <= 12 and value.denominator.length == 1 and not value.is_polynomial:
             return min(whole, self.spread(value), key=size)
         return whole
+
+    def checked(self, value: Rat) -> Expr:
+        """For a step of a derivation, which no theorem of the kernel covers."""
+        formula = self(value) if value else ZERO
+        if not self._field.equal(self._field.read(formula), value):
+            raise Undecided("a step could not be written out")
+        return formula
 
     def matrix(self, rows: Rows) -> Matrix:
         return tuple(tuple(self(entry) if entry else ZERO for entry in row) for row in rows)

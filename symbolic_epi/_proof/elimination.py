@@ -70,6 +70,7 @@ class System:
     equations: tuple[Rat, ...]
     origins: tuple[int, ...] = ()  # the unknown whose own equation each came from, or -1
     solved: tuple[tuple[int, Rat], ...] = ()
+    sources: tuple[int, ...] = ()  # the origin of the equation that gave each solved value
     constraints: tuple[Criterion, ...] = ()
     conditions: tuple[Criterion, ...] = ()
     provided: tuple[Rat, ...] = ()
@@ -144,7 +145,7 @@ class System:
         others = others.constrained(lead, NONZERO)
         if isinstance(move, Solve):
             require(len(lower) == 1, "the equation is linear")
-            return [others._with_value(move.unknown, -lower[0] / lead)]
+            return [replace(others, sources=(*self.sources, origin))._with_value(move.unknown, -lower[0] / lead)]
         require(move.by != move.equation and bool(lower), "the divisor is another equation in the unknown")
         variable = field.ring.variable(move.unknown)
         while (excess := equation.degree(move.unknown) - len(lower)) >= 0:

@@ -18,6 +18,8 @@ from symbolic_epi._proof.theorem import Theorem, _conclude, require
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Expr, Mul, Pow, Sym
 
+Polynomial = Theorem[list[Rat]] | list[Rat]  # coefficients, highest first
+Namer = Callable[[int, int, Rat], Rat]  # may abbreviate the entry in a row and a column of a Routh table
 _LARGEST_DIRECT = 6
 
 
@@ -79,30 +81,28 @@ def characteristic_coefficients(blocks: Sequence[Theorem[Block]]) -> Theorem[lis
     return _conclude([c / whole.denominator for c in whole.coefficients(min(variable.variables))[::-1]], *blocks)
 
 
-def given_polynomial(coefficients: Sequence[Rat]) -> Theorem[list[Rat]]:
-    return _conclude(list(coefficients))
-
-
-def routh(field: Field, polynomial: Theorem[list[Rat]], name: Callable[[int, int, Rat], Rat]) -> Theorem[Rows]:
-    """`name(row, column, entry)` may abbreviate any entry."""
-
+def _named(field: Field, polynomial: Polynomial, name: Namer) -> tuple[list[Rat], list[Theorem[list[Rat]]], Namer]:
     def keep(row: int, column: int, entry: Rat) -> Rat:
         require(field.equal(short := name(row, column, entry), entry), "the abbreviation is the entry")
         return short
 
-    named = [keep(position % 2, position // 2, c) for position, c in enumerate(polynomial.value)]
-    return _conclude(routh_table(field, named, keep), polynomial)
+    coefficients, premises = (polynomial.value, [polynomial]) if isinstance(polynomial, Theorem) else (polynomial, [])
+    return [keep(position % 2, position // 2, c) for position, c in enumerate(coefficients)], premises, keep
 
 
-def hurwitz(field: Field, polynomial: Theorem[list[Rat]], name: Callable[[int, int, Rat], Rat]) -> Theorem[list[Rat]]:
+def routh(field: Field, polynomial: Polynomial, name: Namer) -> Theorem[Rows]:
+    coefficients, premises, keep = _named(field, polynomial, name)
+    return _conclude(routh_table(field, coefficients, keep), *premises)
+
+
+def hurwitz(field: Field, polynomial: Polynomial, name: Namer) -> Theorem[list[Rat]]:
     """Beyond small degrees, as products down the first column of the Routh table, wherever that is defined."""
-    orders = range(1, len(polynomial.value))
-    if len(orders) > _LARGEST_DIRECT:
-        table = routh(field, polynomial, name).value
-        return _conclude([field.ring.product(row[0] for row in table[1 : k + 1]) for k in orders], polynomial)
-    named = [name(position % 2, position // 2, c) for position, c in enumerate(polynomial.value)]
-    require(matrices.equal(field, [named], [polynomial.value]), "the abbreviations are the coefficients")
-    return _conclude([hurwitz_determinant(field, named, k) for k in orders], polynomial)
+    coefficients, premises, keep = _named(field, polynomial, name)
+    orders = range(1, len(coefficients))
+    if len(orders) <= _LARGEST_DIRECT:
+        return _conclude([hurwitz_determinant(field, coefficients, order) for order in orders], *premises)
+    column = [row[0] for row in routh_table(field, coefficients, keep)]
+    return _conclude([field.ring.product(column[1 : order + 1]) for order in orders], *premises)
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,7 @@ class Verdict:
     needs: tuple[Rat, ...]
     growth: tuple[Rat, ...] | None
     zeros: int = 0
+    settled: tuple[tuple[Rat, ...], ...] = ()  # for each factor, the needs that were shown positive
 
 
 def _needs(field: Field, factor: Monic) -> Iterator[Rat]:
@@ -166,7 +167,7 @@ def by_parametrisation(rest: Theorem[Rest], states: Sequence[int], cases: Theore
     covered = all(x == rest.value.coordinates[state] for state, x in problem.fixed.items())
     covered &= cases.value.dynamics is dynamics and rest.value.positive >= set(problem.positive)
     require(covered and not (problem.values or problem.totals or cases.provided), "the solutions include the point")
-    chosen = [dynamics.live[i] for i in states]
+    chosen, settled = [dynamics.live[i] for i in states], list[list[Rat]]()
     for system in cases.value.systems:
         require(not system.provided, "no solution was lost")
         known = {field.index(state): x for state, x in problem.fixed.items()}
@@ -176,8 +177,11 @@ def by_parametrisation(rest: Theorem[Rest], states: Sequence[int], cases: Theore
         block = dynamics.derivatives(Point(signs, known, 50), (dynamics.rates[state] for state in chosen), chosen)
         variable = spectral_variable(signs)
         for factor in monic_factors(matrices.characteristic(field, block, variable), variable):
-            require(all(signs.shows(need, POSITIVE) for need in _needs(field, factor)), "every determinant is positive")
-    return _conclude(Verdict(rest.value, tuple(states), (), ()), rest, cases)
+            settled.append([])
+            for need in _needs(field, factor):
+                require(signs.shows(need, POSITIVE), "every determinant is positive")
+                settled[-1].append(need)
+    return _conclude(Verdict(rest.value, tuple(states), (), (), 0, tuple(map(tuple, settled))), rest, cases)
 
 
 def stable(verdicts: Sequence[Theorem[Verdict]], totals: Sequence[Mapping[str, Rat]]) -> Theorem[Alternatives]:

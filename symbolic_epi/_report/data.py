@@ -10,15 +10,21 @@ from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import Compare
 
 FORMAT = 1
+_NUMBERS = ("number", "branches")
 
 
-def as_json(parameters: Sequence[str], assume: Iterable[Compare], results: Iterable[Result]) -> str:
-    document = {
+def as_json(parameters: Sequence[str], assume: Iterable[Compare], results: Iterable[Result], scenarios: Mapping[str, Iterable[Result]] | None = None) -> str:
+    document: dict[str, Any] = {
         "format": FORMAT,
         "parameters": list(parameters),
         "assume": [text(comparison) for comparison in assume],
         "results": {result.name: _fields(result) for result in results},
     }
+    if scenarios:
+        document["scenarios"] = {
+            name: {result.name: {key: x for key, x in _fields(result).items() if key in _NUMBERS} for result in found}
+            for name, found in scenarios.items()
+        }
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 

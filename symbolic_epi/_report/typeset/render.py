@@ -11,7 +11,7 @@ from symbolic_epi._report.typeset.literals import JoiningGenerator, RawLiterals
 from symbolic_epi._report.typeset.markup import Format, Markup, tidy
 from symbolic_epi._report.typeset.notation import Notation
 from symbolic_epi._report.typeset.numbers import complex_box
-from symbolic_epi._syntax.tree import Sym
+from symbolic_epi._syntax.tree import Add, Expr, Mul, Neg, Sym
 
 _MACROS = {"md": "formats/markdown.jinja", "tex": "formats/latex.jinja"}
 
@@ -40,6 +40,11 @@ def _decimal(real: str, imaginary: str | None = None) -> Fragment:
     return Fragment(complex_box(real, imaginary))
 
 
+def _as_factor(formula: Expr) -> Expr:
+    """With brackets if it is a sum, to stand in a product."""
+    return Mul((formula,)) if isinstance(formula, Add | Neg) else formula
+
+
 class _Environment(Environment):
     """Jinja's own escaping is for HTML. Here, whatever a macro or a block has put together is finished output."""
 
@@ -58,7 +63,7 @@ def _environment(format: Format, notation: Notation) -> Environment:
         # Folding constants would turn finished output back into plain text.
         optimized=False,
     )
-    environment.filters.update(join=kit.join, add=kit.add, safe=Markup)
+    environment.filters.update(join=kit.join, add=kit.add, safe=Markup, symbol=Sym, factor=_as_factor)
     environment.globals.update(kit=kit, tex=kit.tex, sym=Sym, decimal=_decimal)
     environment.globals["doc"] = environment.get_template(_MACROS[format]).module
     return environment

@@ -1,0 +1,128 @@
+"""The linearisation at an equilibrium, and the argument for its stability."""
+
+from dataclasses import dataclass
+
+from symbolic_epi._algebra.hurwitz import lienard_chipart_orders
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import POSITIVE
+from symbolic_epi._analysis.derivation.generation import NumberSteps, number_steps
+from symbolic_epi._analysis.derivation.shared import Desk, symbols
+from symbolic_epi._analysis.endemic import Absent
+from symbolic_epi._analysis.equilibria import is_free
+from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.results import Result
+from symbolic_epi._analysis.spectrum import blocks, factored, hurwitz_formulas, routh_formulas
+from symbolic_epi._analysis.stability import Argument, argument, parametrisation, signs_where_it_exists
+from symbolic_epi._analysis.study import Study, optional
+from symbolic_epi._analysis.writing import writer
+from symbolic_epi._syntax.tree import ZERO, Expr, Matrix, Sym, negate, polynomial, size
+
+_WORK = 400_000
+_LONGEST_SHOWN = 40
+
+
+@dataclass(frozen=True)
+class Determinant:
+    """With its coefficients written out it is `expanded` if that is short, and has `terms` terms if that is known."""
+
+    order: int
+    formula: Expr | None
+    expanded: Expr | None = None
+    terms: int | None = None
+    mixed: bool = False
+
+
+@dataclass(frozen=True)
+class Factor:
+    degree: int
+    formula: Expr
+    last: Expr
+    determinants: list[Determinant]
+    routh: Matrix | None
+
+
+@dataclass(frozen=True)
+class BlockSteps:
+    """`roots` are the eigenvalues from linear factors. `settled` gives, for each factor under the parametrisation,
+    its degree and the determinants that were shown positive.
+    """
+
+    states: list[Expr]
+    method: str | None
+    roots: list[Expr]
+    factors: list[Factor]
+    zeros: int
+    always: bool
+    number: NumberSteps | None
+    settled: list[tuple[int, list[Determinant]]]
+
+
+@dataclass(frozen=True)
+class StabilitySection:
+    jacobian: Result
+    polynomial: Result
+    stable: Result
+    unstable: Result
+    blocks: list[BlockSteps]
+    parametrisation: list[tuple[Expr, Expr]]
+
+
+def stability_section(desk: Desk, name: str, absent: Absent, variable: Sym) -> StabilitySection:
+    study, write = desk.study, writer(desk.study)
+    results = [desk(f"{name}.{part}") for part in ("jacobian", f"charpoly({variable.name})", "stable", "unstable")]
+    steps = [_block(study, absent, block, variable) for block in optional(blocks, study, absent) or ()]
+    solved = []
+    if any(block.method == "parametrisation" for block in steps):
+        for system in parametrisation(study, absent).value.systems:
+            solved += [(Sym(study.field.atoms[unknown].name), write.checked(value)) for unknown, value in system.solved]
+    return StabilitySection(results[0], results[1], results[2], results[3], steps, solved)
+
+
+def _block(study: Study, absent: Absent, block: tuple[int, ...], variable: Sym) -> BlockSteps:
+    parts, found = optional(factored, study, absent, block), optional(argument, study, absent, block)
+    factors = parts.formulas if parts else ()
+    signs = signs_where_it_exists(study, absent)
+    return BlockSteps(
+        symbols(setting(study).dynamics.live[i] for i in block),
+        found.method if found else None,
+        [negate(factor[1]) for factor in factors if len(factor) == 2 and factor[1] != ZERO],
+        [_factor(study, factor, variable) for factor in factors if len(factor) > 2],
+        found.verdict.value.zeros if found else 0,
+        bool(found and all(signs.shows(need, POSITIVE) for need in found.verdict.value.needs)),
+        number_steps(study, found.number, variable) if found and found.number else None,
+        _settled(study, found) if found and not is_free(study, absent) else [],
+    )
+
+
+def _factor(study: Study, formulas: tuple[Expr, ...], variable: Sym) -> Factor:
+    values = [study.field.read(formula) for formula in formulas]
+    purpose = formulas if len(formulas) > 3 else None
+    table, minors = optional(routh_formulas, study, values, purpose), optional(hurwitz_formulas, study, values, purpose)
+    named = {index for value in values if (index := value.as_variable()) is not None} & writer(study).tidy.closed
+    determinants = []
+    for order, formula in enumerate(minors.value[:-1] if minors else (), start=1):
+        expanded = optional(_written_out, study, formula, named) if order > 1 and len(formulas) < 8 else None
+        determinants.append(_described(study, order, formula, expanded))
+    return Factor(len(formulas) - 1, polynomial(formulas, variable), formulas[-1], determinants, table and table.value)
+
+
+def _written_out(study: Study, formula: Expr, named: set[int]) -> Rat:
+    with study.field.meter.attempt(_WORK):
+        return study.field.expand(study.field.read(formula, whole=False), named.__contains__)
+
+
+def _described(study: Study, order: int, formula: Expr | None, value: Rat | None) -> Determinant:
+    if not value:
+        return Determinant(order, formula)
+    short = optional(writer(study).checked, value) if value.length <= 12 else None
+    expanded = short if short and size(short) <= _LONGEST_SHOWN else None
+    return Determinant(order, formula, expanded, value.numerator.length, len(value.coefficient_signs()) > 1)
+
+
+def _settled(study: Study, found: Argument) -> list[tuple[int, list[Determinant]]]:
+    summary = []
+    for needs in found.verdict.value.settled:
+        degree = next(n for n in range(len(needs) + 1) if n + len(lienard_chipart_orders(n)) == len(needs))
+        minors = zip(lienard_chipart_orders(degree), needs[degree:], strict=True)
+        summary.append((degree, [_described(study, order, None, minor) for order, minor in minors]))
+    return summary

@@ -1,0 +1,141 @@
+"""A whole derivation, section by section in the order of the report, so that names come out the same on every run."""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+
+from symbolic_epi._analysis.derivation.generation import (
+    BifurcationSection,
+    GenerationSection,
+    bifurcation_section,
+    generation_section,
+)
+from symbolic_epi._analysis.derivation.model import FreeSection, ModelSection, free_section, model_section
+from symbolic_epi._analysis.derivation.numbers import Scenario, scenario
+from symbolic_epi._analysis.derivation.shared import Desk, symbols
+from symbolic_epi._analysis.derivation.solution import Solution, solution
+from symbolic_epi._analysis.derivation.stability import StabilitySection, stability_section
+from symbolic_epi._analysis.endemic import Absent, absent_with_only
+from symbolic_epi._analysis.equilibria import mark
+from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.numbers import Numbers
+from symbolic_epi._analysis.overview import single_strains
+from symbolic_epi._analysis.reproduction import basic, controlled, strain_of, strains
+from symbolic_epi._analysis.results import Result
+from symbolic_epi._analysis.spectrum import eigenvalue_name
+from symbolic_epi._analysis.study import Study, optional
+from symbolic_epi._analysis.writing import writer
+from symbolic_epi._model import ModelData
+from symbolic_epi._proof.dynamics import general_jacobian
+from symbolic_epi._syntax.tree import Expr, Matrix, Sym
+
+Progress = Callable[[str], AbstractContextManager[object]]
+
+_LETTERS = {
+    "F": ("F", "T", "G"),
+    "V": ("V", "W", "L"),
+    "K": ("K", "G", "Q"),
+    "J": ("J", "A"),
+    "inverse": ("U", "W"),
+    "Delta": ("Delta", "H", "Gamma"),
+}
+
+
+@dataclass(frozen=True)
+class EquilibriumSection:
+    """`strain` counts from 1, and is None for the endemic equilibrium."""
+
+    name: str
+    strain: int | None
+    superscript: str
+    absent: list[Expr]
+    point: Result
+    exists: Result
+    solution: Solution | None
+    stability: StabilitySection | None
+
+
+@dataclass(frozen=True)
+class Derivation:
+    letters: dict[str, Expr]
+    variable: Expr
+    live: list[Expr]
+    model: ModelSection
+    free: FreeSection
+    generation: GenerationSection
+    scalars: list[tuple[str, Expr | None, int | None]]  # each reproduction number's name, symbol and strain
+    jacobian: Matrix | None
+    free_stability: StabilitySection | None
+    equilibria: list[EquilibriumSection]
+    bifurcation: BifurcationSection | None
+    final_size: Result | None
+    scenarios: list[Scenario]
+    results: dict[str, Result]
+
+
+def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress) -> Derivation:
+    """The study must be new."""
+    desk = Desk(study, Numbers(study, study.model))
+    letters: dict[str, Expr] = {role: Sym(study.names.letter(*wishes)) for role, wishes in _LETTERS.items()}
+    variable, sick = Sym(eigenvalue_name(study)), optional(infected, study)
+    with progress("the disease-free equilibrium"), study.field.meter.step():
+        model, free = model_section(desk), free_section(desk)
+    with progress("reproduction numbers"), study.field.meter.step():
+        generation = generation_section(desk, variable)
+        jacobian = optional(_jacobian, study)
+    with progress("stability of the disease-free equilibrium"), study.field.meter.step():
+        exists = free.point.status == "proved"
+        free_stability = optional(stability_section, desk, "dfe", sick.states, variable) if sick and exists else None
+    equilibria = []
+    for state in [*single_strains(study), None]:
+        with progress(f"only({state})" if state else "the endemic equilibrium"), study.field.meter.step():
+            equilibria.append(_equilibrium(desk, state, variable))
+    with progress("the bifurcation"), study.field.meter.step():
+        bifurcation = optional(bifurcation_section, desk)
+        closed = desk("endemic").status == "undefined" and desk("final_size").status == "proved"
+    scalars = _scalars(study)
+    with progress("numbers"), study.field.meter.step():
+        names = [name for name, _, _ in scalars], ["dfe", *(section.name for section in equilibria)]
+        desks = {None: desk} | {name: Desk(study, Numbers(study, values)) for name, values in scenarios.items()}
+        numbers = [scenario(own, name, *names) for name, own in desks.items()]
+    live = optional(lambda: symbols(setting(study).dynamics.live)) or []
+    final_size = desk("final_size") if closed else None
+    return Derivation(
+        letters, variable, live, model, free, generation, scalars, jacobian, free_stability, equilibria, bifurcation,
+        final_size, numbers, desk.results,
+    )  # fmt: skip
+
+
+def _jacobian(study: Study) -> Matrix:
+    rows = general_jacobian(setting(study).dynamics).value
+    return tuple(tuple(map(writer(study).checked, row)) for row in rows)
+
+
+def _equilibrium(desk: Desk, state: str | None, variable: Sym) -> EquilibriumSection:
+    study, name = desk.study, f"only({state})" if state else "endemic"
+    strain = strain_of(study, state) if state else None
+    absent: Absent = () if strain is None else absent_with_only(study, strain)
+    point, exists = desk(name), desk(f"{name}.exists")
+    is_proved = point.status == "proved"
+    return EquilibriumSection(
+        name,
+        None if strain is None else strain + 1,
+        mark(study, absent)[1] if is_proved else "",
+        symbols(absent),
+        point,
+        exists,
+        optional(solution, study, absent) if is_proved else None,
+        optional(stability_section, desk, name, absent, variable) if is_proved else None,
+    )
+
+
+def _scalars(study: Study) -> list[tuple[str, Expr | None, int | None]]:
+    every, found = optional(strains, study) or [], list[tuple[str, Expr | None, int | None]]()
+    for name, find in [("Rc", controlled), ("R0", basic)][not study.model.controls :]:
+        number = optional(find, study)
+        found.append((name, number.symbol if number else None, None))
+        for strain, states in enumerate(every if len(every) > 1 else ()):
+            number = optional(find, study, strain)
+            found.append((f"{name}({states[0]})", number.symbol if number else None, strain + 1))
+    return found

@@ -1,0 +1,101 @@
+"""Rendering a derivation, and writing its files so that none is ever left half-written."""
+
+import os
+from collections.abc import Iterable
+from contextlib import nullcontext
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from symbolic_epi._analysis.derivation.whole import Derivation, Progress, derive
+from symbolic_epi._analysis.disease_free import parameters
+from symbolic_epi._analysis.overview import assumptions
+from symbolic_epi._analysis.results import formulas_in
+from symbolic_epi._analysis.study import Study
+from symbolic_epi._errors import InputError
+from symbolic_epi._model import ModelData
+from symbolic_epi._read.overrides import with_values
+from symbolic_epi._report.data import as_json
+from symbolic_epi._report.digits import rounded
+from symbolic_epi._report.ledger import LONGEST_PRINTED, Ledger
+from symbolic_epi._report.typeset.markup import Format
+from symbolic_epi._report.typeset.notation import Notation
+from symbolic_epi._report.typeset.render import render
+from symbolic_epi._syntax.reasons import Code
+from symbolic_epi._syntax.text import text
+from symbolic_epi._syntax.tree import FALSE, TRUE, ZERO, names, size
+
+_FORMATS: tuple[Format, ...] = ("md", "tex")
+_DIGITS = 7
+
+
+def checked_formats(formats: Iterable[str]) -> list[Format]:
+    wanted = [formats] if isinstance(formats, str) else list(formats)
+    for name in wanted:
+        if name not in _FORMATS:
+            raise InputError(f"there is no report format {name!r}", f"The formats are {' and '.join(_FORMATS)}.")
+    return [name for name in _FORMATS if name in wanted]
+
+
+def notation_of(study: Study) -> Notation:
+    given = {name: note.latex for name, note in study.model.symbols.items() if note.latex}
+    return Notation(study.names.all, study.names.latex | given, study.names.marks)
+
+
+def _context(study: Study, derivation: Derivation) -> dict[str, Any]:
+    def digits(value: Fraction) -> str:
+        return rounded(value, _DIGITS)
+
+    def length(things: Any) -> int:
+        return sum(map(size, formulas_in(things)))
+
+    def uses_only(things: Any, symbols: Any) -> bool:
+        return set(names(*formulas_in(things))) <= set(names(*formulas_in(symbols)))
+
+    return {
+        "model": study.model,
+        "d": derivation,
+        "ledger": Ledger(study.field.definitions, study.field.root_coefficients),
+        "digits": digits,
+        "length": length,
+        "uses_only": uses_only,
+        "plain": text,
+        "is_code": lambda piece: isinstance(piece, Code),
+        "longest": LONGEST_PRINTED,
+        "ALWAYS": TRUE,
+        "NEVER": FALSE,
+        "ZERO": ZERO,
+    }
+
+
+def report_texts(model: ModelData, formats: Iterable[str], budget: float, progress: Progress) -> dict[str, str]:
+    """Each file's name and content."""
+    formats, study = checked_formats(formats), Study(model, budget)
+    derivation = derive(study, {name: with_values(model, name, {}) for name in model.scenarios}, progress)
+    with progress("typesetting"):
+        notation = notation_of(study)
+        texts = {f"report.{kind}": render("report.jinja", kind, notation, _context(study, derivation)) for kind in formats}
+    scenarios = {found.name: found.results for found in derivation.scenarios if found.name is not None}
+    return texts | {"results.json": as_json(parameters(study), assumptions(study), derivation.results.values(), scenarios)}
+
+
+def write_report(
+    model: ModelData, folder: Path, formats: Iterable[str], budget: float, progress: Progress = nullcontext
+) -> list[Path]:
+    if Path(model.name).name != model.name or model.name in ("", ".", ".."):
+        raise InputError(f"the model's name {model.name!r} cannot be that of a folder", "Give it a plain name.")
+    texts, folder = report_texts(model, formats, budget, progress), folder / model.name
+    drafts = {folder / name: folder / f".{name}.{os.getpid()}.tmp" for name in texts}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            for draft, content in zip(drafts.values(), texts.values(), strict=True):
+                draft.write_text(content, encoding="utf-8", newline="\n")
+            for path, draft in drafts.items():
+                draft.replace(path)
+        finally:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}", "Choose another folder for the output.") from None
+    return list(drafts)
