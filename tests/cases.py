@@ -89,6 +89,15 @@ def applies(result, scope):
     return result["status"] == "proved" and scope(result.get("provided", "true"))
 
 
+def covers(result, values):
+    """Whether the result is proved for these values, at every root that it has."""
+    try:
+        return result["status"] == "proved" and all(applies(result, scope) for scope in scopes(result, values))
+    except ZeroDivisionError:
+        assert "provided" in result, result
+        return False
+
+
 def about(kind, *properties):
     return [kind, *(f"{kind}.{name}" for name in ("exists", "stable", "unstable", *properties))]
 
@@ -162,7 +171,7 @@ def check_equilibrium(case, kind, values, absent=(), numbers=False):
     result, system = case[kind], case.system
     place = f"for {kind} at {shown(values)}\n{case.text}"
     branches = [] if result["status"] == "undefined" else None
-    if applies(result, Scope(values, result.get("where"))):
+    if covers(result, values):
         branches = case.branches(kind, values, absent)
     if numbers and (points := case.analysis(values)[kind].number) is not None:
         points = [{x: mp.convert(size) for x, size in point.items()} for point in points]
@@ -183,7 +192,7 @@ def check_equilibrium(case, kind, values, absent=(), numbers=False):
                 assert close(*sizes), f"the total is not kept {place}"
         for point in found:
             assert any(close(point, p, 1e-6) for p, _ in branches), f"{shown(point)} is missed {place}"
-    if (complete or branches) and applies(exists, Scope(values, exists.get("where"))):
+    if (complete or branches) and covers(exists, values):
         said = any(scope(exists["value"]) for scope in scopes(exists, values))
         assert said == bool(branches), f"exists is {exists}, with {len(branches)} branches {place}"
 

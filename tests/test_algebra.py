@@ -117,6 +117,14 @@ def test_no_sampled_point_contradicts_a_proved_sign(field, assumed):
         decided += allowed != ANY
         for point in points if allowed != ANY else ():
             number = Scope(point)(text)
-            sign = NIL if abs(number) < NOISE and allowed & NIL else POSITIVE if number > 0 else NEGATIVE if number else NIL
+            sign = (
+                NIL
+                if abs(number) < NOISE and allowed & NIL
+                else POSITIVE
+                if number > 0
+                else NEGATIVE
+                if number
+                else NIL
+            )
             assert sign & allowed, f"{text} is {oracle.shown(number)} at {oracle.shown(point)}"
     assert decided > 25

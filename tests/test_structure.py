@@ -28,11 +28,14 @@ def test_the_rescaled_system_follows_by_the_chain_rule(name):
     assert result["status"] == "proved", result
     new, old = system.file["rescale"], list(system.rates)
     assert new.keys() <= result["value"].keys()
+    # A total that has become a state keeps its old definition beside it.
+    definitions = [text for key, text in result.get("where", {}).items() if key not in result["value"]]
+    used = {symbol for text in [*result["value"].values(), *definitions] for symbol in oracle.names_in(text)}
+    assert not used & set(old) - set(result["value"]), f"replaced states are still in use: {result}"
     definitions = [new.get(x, x) for x in result["value"]]
     for values in oracle.samples([*system.parameters, *old], [], 0, 3):
         here = system.at(values)
         expected = system.derivatives(definitions, {}, values, old) * mp.matrix(here(list(system.rates.values())))
-        # Only the new states are known: the system must be closed in them.
         known = {p: values[p] for p in system.parameters} | dict(zip(result["value"], here(definitions), strict=True))
         assert close(list(value(result, known).values()), list(expected))
 
@@ -87,7 +90,9 @@ def test_the_size_fixes_the_total_at_the_endemic_state_too():
 def test_counters_do_not_stand_in_the_way_of_an_equilibrium():
     case = Case(model_text(SIR + "; C' = beta*S*I; D' = mu*(S + I + R)"), about("endemic"), ["I"])
     assert list(case["endemic"]["value"]) == ["S", "I", "R"]
-    assert any([check_equilibrium(case, "endemic", values) for values in case.samples(6)])  # noqa: C419
+    for values in case.samples(3):
+        above = values | {"beta": Scope(values)("2*mu*(gamma + mu)/Lambda")}
+        assert len(check_equilibrium(case, "endemic", above)) == 1
 
 
 def test_exponential_incidence():
@@ -102,7 +107,9 @@ def test_exponential_incidence():
 def test_three_groups_give_the_largest_root_of_a_polynomial():
     forces = {i: " + ".join(f"b_{i}{j}*I_{j}" for j in "123") for i in "123"}
     new = {f"I_{i}": f"({force})*(1 - I_{i})" for i, force in forces.items()}
-    case = Case(model_text(";".join(f"{x}' = {gain} - g*{x}" for x, gain in new.items())), ["R0", *about("dfe")], [*new], new)
+    case = Case(
+        model_text(";".join(f"{x}' = {gain} - g*{x}" for x, gain in new.items())), ["R0", *about("dfe")], [*new], new
+    )
     for values in case.samples(3):
         assert close(value(case["R0"], values), case.radius(values))
         for factor in (0.99, 1.01):

@@ -2,7 +2,7 @@
 
 import oracle
 import pytest
-from cases import Case, applies, model_text, scopes, show, source, value
+from cases import Case, about, check_equilibrium, covers, model_text, show, source, value
 from oracle import Scope, close, mp, shown
 
 REINFECTION = model_text(
@@ -88,7 +88,7 @@ def test_two_equilibria_appear_where_the_number_passes_the_saddle_node(name, low
         return case.radius(values | {"beta": beta}) - value(case["saddle_node"], values | {"beta": beta})
 
     beta = mp.findroot(excess, (mp.mpf(low), mp.mpf(high)), solver="anderson", tol=1e-40)
-    assert applies(case["saddle_node"], scopes(case["saddle_node"], values | {"beta": beta})[0])
+    assert covers(case["saddle_node"], values | {"beta": beta})
     counts = [len(case.search(values | {"beta": beta * factor}, starts=150)) for factor in (0.9999, 1.0001)]
     assert counts == [0, 2]
 
@@ -123,7 +123,7 @@ def test_a_unique_equilibrium_has_no_saddle_node():
 def test_the_critical_value_brings_the_number_to_1(name, parameter):
     case = case_of(name, key := f"critical({parameter})")
     assert case[key]["status"] == "proved", case[key]
-    usable = [values for values in case.samples(150) if applies(case[key], scopes(case[key], values)[0])]
+    usable = [values for values in case.samples(150) if covers(case[key], values)]
     assert usable
     for values in usable[:5]:
         critical = value(case[key], values)
@@ -149,7 +149,7 @@ def test_type_numbers_follow_roberts_and_heesterbeek(name, state, birth):
         K = F * V**-1
         others = K.copy()
         others[own, :] = 0 * K[own, :]
-        assert applies(case[key], scopes(case[key], values)[0]) == (oracle.spectral_radius(others) < 1)
+        assert covers(case[key], values) == (oracle.spectral_radius(others) < 1)
         assert close(value(case[key], values), (K * (mp.eye(K.rows) - others) ** -1)[own, own])
 
 
@@ -200,3 +200,20 @@ def test_below_the_threshold_nobody_is_infected_in_the_end():
 @pytest.mark.parametrize("text", [TREATMENT, CLOSED_SIRS], ids=["births", "waning"])
 def test_no_final_size_is_claimed_when_susceptibles_return(text):
     assert show(text, "final_size")["results"]["final_size"]["status"] in ("undecided", "undefined")
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        "S' = r*S*(1 - S/K) - beta*S*I; E' = beta*S*I - k*E; I' = k*E - g*I",
+        "S' = r*S*(1 - S/K) - beta*S*I/(1 + a*S); I' = beta*S*I/(1 + a*S) - g*I",
+        "S' = b - beta*S*I*(1 + v*I) - mu*S; I' = beta*S*I*(1 + v*I) - g*I",
+        "S' = r*S*(S - A)*(K - S) - beta*S*I; I' = beta*S*I - g*I",
+    ],
+    ids=["latency", "saturation", "double exposure", "Allee effect"],
+)
+def test_conditions_hold_on_both_sides_where_an_endemic_state_can_be_unstable(equations):
+    case = Case(model_text(equations), about("endemic"), ["E", "I"] if "E'" in equations else ["I"])
+    assert case["endemic.stable"]["status"] == "proved"
+    points = [(values, point) for values in case.samples(30) for point in check_equilibrium(case, "endemic", values)]
+    assert {case.system.growth(values, point) < 0 for values, point in points} == {True, False}
