@@ -78,7 +78,7 @@ class Field:
             return self._named[name]
         if name not in self.definitions:
             return self._new("symbol", name=name)
-        return self._name(name, self.read(self.definitions[name], keep_sums=True, whole=False))
+        return self._name(name, self.read_terms(self.definitions[name]))
 
     def index(self, name: str) -> int:
         return min(self[name].variables)
@@ -123,6 +123,8 @@ class Field:
                     return total
                 if known := self.abbreviation(total):
                     return known
+                if not keep_sums and (known := self.abbreviation(-total)):
+                    return -known
                 if not keep_sums or self.is_zero(total):
                     return total
                 self._new("defined", (total,))
@@ -137,6 +139,10 @@ class Field:
                 return (
                     self.radical(arguments[0], 2) if expr.function == "sqrt" else self.apply(expr.function, arguments)
                 )
+
+    def read_terms(self, expr: Expr) -> Rat:
+        """A sum of terms, each of which keeps its brackets as atoms."""
+        return self.read(expr, keep_sums=True, whole=False)
 
     def divide(self, top: Rat, bottom: Rat) -> Rat:
         if self.is_zero(bottom):
@@ -202,7 +208,8 @@ class Field:
         top = value.numerator
         if not top:
             return True
-        if top.length == 1 or self.fingerprint(top):  # no atom is made for zero
+        # No atom is made for zero, but two can vanish on different roots of one polynomial.
+        if (top.length == 1 and not self.algebraic(top)) or self.fingerprint(top):
             return False
         while top:
             index = self.newest(top, lambda i: self.atoms[i].kind in ("defined", "radical", "root"))
@@ -211,8 +218,8 @@ class Field:
             if self.atoms[index].kind != "defined":
                 return all(map(self.is_zero, self.reduce(top, index)))
             coefficients = top.coefficients(index)
-            if all(not c or self.fingerprint(c) == 0 for c in coefficients):  # this atom's meaning plays no part
-                return all(map(self.is_zero, coefficients))
+            if all(not c or self.fingerprint(c) == 0 for c in coefficients) and all(map(self.is_zero, coefficients)):
+                return True  # this atom's meaning played no part
             top = top.substitute_cleared(index, self.atoms[index].parts[0])
         return True
 

@@ -14,7 +14,8 @@ from symbolic_epi._algebra.budget import Meter, OverBudget
 Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (variable, exponent), by variable
 
 _POWER = re.compile(r"x(\d+)(?:\^(\d+))?")
-_GCD_WORK, _FACTOR_WORK = 30, 400  # per term
+_GCD_WORK, _FACTOR_WORK = 100, 400  # per term
+_SHORT = 12
 
 
 def _context(width: int) -> fmpz_mpoly_ctx:
@@ -30,7 +31,7 @@ class Ring:
         self.context = _context(max(32, 8 * (expected // 8 + 1)))
         self.unit = self.context.constant(1)
         self.zero, self.one = self.constant(0), self.constant(1)
-        self.factorisations: dict[str, tuple[int, list[tuple[Rat, int]]]] = {}
+        self.factorisations: dict[Rat, tuple[int, list[tuple[Rat, int]]]] = {}
 
     def new_variable(self) -> Rat:
         if self.count == self.context.nvars():
@@ -114,7 +115,9 @@ class Rat:
         return isinstance(other, Rat) and self._parts() == other._parts()
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        if self.length < _SHORT:
+            return hash(repr(self))
+        return hash((len(self._top), len(self._bottom), self._top.coefficient(len(self._top) // 2), self.variables))
 
     def __repr__(self) -> str:
         self._key = self._key or f"({self._top})/({self._bottom})"
@@ -143,16 +146,24 @@ class Rat:
         if not self or not other:
             return self.ring.zero
         (a, b), (c, d) = self._parts(), other._parts()
+        both = None if self._variables is None or other._variables is None else self._variables | other._variables
         if b.is_one() and d.is_one():
-            return Rat(self.ring, self._times(a, c), b)
-        (a, d), (c, b) = self._cancelled(a, d), self._cancelled(c, b)
-        return Rat(self.ring, self._times(a, c), self._times(b, d))
+            return Rat(self.ring, self._times(a, c), b, both)
+        # Without a shared variable, and with no integer to cancel, no gcd is needed.
+        if both is None or len(both) < len(self.variables) + len(other.variables) or not self._is_monic(b, d):
+            (a, d), (c, b), both = self._cancelled(a, d), self._cancelled(c, b), None
+        return Rat(self.ring, self._times(a, c), self._times(b, d), both)
+
+    @staticmethod
+    def _is_monic(*parts: fmpz_mpoly) -> bool:
+        return all(part.leading_coefficient() == 1 for part in parts)
 
     def __truediv__(self, other: Rat) -> Rat:
         if not other:
             raise ZeroDivisionError
         top, bottom = other._parts()
-        return self * (Rat(self.ring, bottom, top) if top.leading_coefficient() > 0 else Rat(self.ring, -bottom, -top))
+        top, bottom = (top, bottom) if top.leading_coefficient() > 0 else (-top, -bottom)
+        return self * Rat(self.ring, bottom, top, other._variables)
 
     def __pow__(self, exponent: int) -> Rat:
         if exponent < 0:
@@ -184,7 +195,7 @@ class Rat:
     @property
     def variables(self) -> frozenset[int]:
         if self._variables is None:
-            if self.length < 12:  # in a wide ring, text is the quickest way to a short polynomial's variables
+            if self.length < _SHORT:  # in a wide ring, text is the quickest way to a short polynomial's variables
                 self._variables = frozenset(int(index) for index, _ in _POWER.findall(repr(self)))
             else:
                 parts = (self._top, self._bottom)
@@ -289,12 +300,12 @@ class Rat:
         top = self._parts()[0]
         if top.is_constant():
             return int(top.leading_coefficient()), []
-        if (known := self.ring.factorisations.get(repr(self))) is None:
+        if (known := self.ring.factorisations.get(self)) is None:
             content = top.term_content() * (1 if top.leading_coefficient() > 0 else -1)
             ((monomial, coefficient),) = self._whole(content).terms()
             factors = [(self.ring.variable(index), exponent) for index, exponent in monomial]
             known = coefficient, factors + self._whole(top / content)._factor_primitive()
-            self.ring.factorisations[repr(self)] = known
+            self.ring.factorisations[self] = known
         return known
 
     def _factor_primitive(self) -> list[tuple[Rat, int]]:

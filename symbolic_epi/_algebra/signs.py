@@ -22,8 +22,9 @@ NONPOSITIVE, NONZERO, NONNEGATIVE, ANY = 3, 5, 6, 7
 ALLOWED: dict[Relation, int] = {"<": 1, "=": 2, "<=": 3, ">": 4, "!=": 5, ">=": 6}
 
 _SIGN_WORK = 3_000_000
+_ROOT_WORK = 150_000  # the root's own equation is not used, so a long search seldom pays
 _CHARTS = 3
-_LONGEST_FACTORED = 2000
+_LONGEST_FACTORED, _LONGEST_READ = 2000, 300  # terms
 
 
 def flip(sign: int) -> int:
@@ -135,7 +136,8 @@ class Signs:
         if value not in self._known:
             self._known[value] = sign  # all that may be used if the search comes back here
             try:
-                with self.field.meter.attempt(_SIGN_WORK + 1000 * value.length):
+                has_root = any(self.field.atoms[index].kind == "root" for index in self.field.algebraic(value))
+                with self.field.meter.attempt(_ROOT_WORK if has_root else _SIGN_WORK + 1000 * value.length):
                     self._known[value] = sign & self._polynomial(value) or ANY
             except OverBudget:
                 pass
@@ -176,6 +178,8 @@ class Signs:
             vanishing = [index for index, sign in signs.items() if sign != POSITIVE]
             sign = NONNEGATIVE if vanishing and not polynomial.at_zero(vanishing) else POSITIVE
             return sign if True in directions else flip(sign)
+        if polynomial.length > _LONGEST_READ:
+            return ANY
         total = NIL
         for monomial, coefficient in polynomial.terms():
             factors = (raised(signs[index], exponent) for index, exponent in monomial)

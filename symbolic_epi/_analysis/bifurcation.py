@@ -23,6 +23,8 @@ from symbolic_epi._proof.thresholds import Crossing
 from symbolic_epi._syntax.reasons import Undecided, Undefined
 from symbolic_epi._syntax.tree import FALSE, Condition, Expr, divide, multiply, number, power, subtract
 
+_LONG_VECTOR = 40  # terms
+
 
 @dataclass(frozen=True)
 class Centre:
@@ -92,7 +94,10 @@ def _null_vector(study: Study, rows: matrices.Rows, states: tuple[str, ...], uni
     if len(basis) != 1 or not basis[0][states.index(unit)]:
         raise Undecided("0 is not a simple eigenvalue at the threshold")
     scale = basis[0][states.index(unit)]
-    return {state: writer(study).tidy(entry / scale) for state, entry in zip(states, basis[0], strict=True)}
+    entries = [writer(study).tidy(entry / scale) for entry in basis[0]]
+    if sum(entry.length for entry in entries) > _LONG_VECTOR:  # keep its sums closed, or the coefficient a swells
+        entries = [study.field.read(writer(study)(x), keep_sums=True) for x in writer(study).shortened(entries)]
+    return dict(zip(states, entries, strict=True))
 
 
 @step

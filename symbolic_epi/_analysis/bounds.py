@@ -1,7 +1,7 @@
 """Inequalities that a model needs but does not state."""
 
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NONNEGATIVE, POSITIVE
+from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE, Signs, times
 from symbolic_epi._analysis.setting import Bound, Setting, file_values
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._analysis.writing import writer
@@ -19,6 +19,7 @@ def demand(study: Study, setting: Setting, value: Rat, because: Reason, sign: in
     # Assumptions stand alone in every output, so they use the model's own names only.
     own = {*study.model.parameters, *study.model.where}
     core = signs.core(study.field.expand(value, lambda index: study.field.atoms[index].name not in own))
+    core = _without_radical(study, signs, core)
     comparison = write.comparison(core, ">")
     brought = {name: formula for name, formula in study.field.definitions.items() if name not in study.model.where}
     sides = [comparison.left, comparison.right]
@@ -31,6 +32,19 @@ def demand(study: Study, setting: Setting, value: Rat, because: Reason, sign: in
     if narrower.dynamics.signs.impossible:
         raise Undecided("{}, which needs {}, against the other assumptions", because, comparison)
     return narrower
+
+
+def _without_radical(study: Study, signs: Signs, value: Rat) -> Rat:
+    """`a + b*sqrt(c)`, with a and b of opposite signs, has the sign of the part whose square is larger."""
+    field = study.field
+    index = field.newest(value, lambda i: field.atoms[i].kind == "radical" and field.atoms[i].order == 2)
+    if index is None or value.degree(index) != 1:
+        return value
+    a, b = value.coefficients(index)
+    if times(signs(a), signs(b)) != NEGATIVE:
+        return value
+    excess = field.expand(a * a - b * b * field.atoms[index].parts[0])
+    return signs.core(excess if signs(a) == POSITIVE else -excess)
 
 
 def demand_real(study: Study, setting: Setting, value: Rat, because: Reason) -> Setting:

@@ -16,7 +16,7 @@ from symbolic_epi._analysis.invasion import invasion, residents
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.requests import Part, bracketed, malformed, parse_request
 from symbolic_epi._analysis.rescaling import rescaled
-from symbolic_epi._analysis.results import Result, formulas_in, proved
+from symbolic_epi._analysis.results import Result, failed, formulas_in, proved
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._errors import InputError
@@ -251,7 +251,7 @@ def result(study: Study, numbers: Numbers, name: str) -> Result:
         with study.field.meter.step():
             return _result(study, numbers, name, _entry(study, name, request.parts), request.indices)
     except NoResult as failure:
-        return Result(name, "undefined" if isinstance(failure, Undefined) else "undecided", reason=failure.reason)
+        return failed(study, name, failure)
 
 
 def _result(study: Study, numbers: Numbers, name: str, entry: Entry, indices: Sequence[str]) -> Result:
@@ -273,7 +273,7 @@ def _result(study: Study, numbers: Numbers, name: str, entry: Entry, indices: Se
         raise failure or Undecided("there is no number")
     if found.status != "proved" and failure:
         scanned = entry.at is not None and not numbers.is_complete(entry.at)
-        caveat = ". The points come from a scan for changes of sign, which can miss a close pair" if scanned else ""
+        caveat = ". The points come from a numerical search, which can miss one" if scanned else ""
         found = replace(found, reason=Reason("no formula was found: {}" + caveat, failure.reason))
 
     def picked(whole: Any) -> Any:

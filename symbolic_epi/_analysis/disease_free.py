@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point, simplest_radical
 from symbolic_epi._algebra.graphs import components, reach
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE
-from symbolic_epi._analysis.bounds import demand_real
+from symbolic_epi._analysis.bounds import demand, demand_real
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.network import network
 from symbolic_epi._analysis.setting import Setting, file_values, written_setting
@@ -98,8 +99,31 @@ def free_point(study: Study) -> FreePoint:
             write.state_like.update(dict.fromkeys(coordinates[state].variables, study.field.index(state)))
         else:
             coordinates[state] = study.field.read(formula, keep_sums=True)
+    if len(found) > 1 and not pinned:
+        setting = optional(_with_stability, study, setting, coordinates) or setting
     write.signs = setting.dynamics.signs
-    return FreePoint(setting, formulas, equilibrium(setting.dynamics, coordinates), chosen)
+    try:
+        return FreePoint(setting, formulas, equilibrium(setting.dynamics, coordinates), chosen)
+    except Undecided:
+        if pinned or all(coordinates[state] for state in hosts):
+            raise
+        raise Undecided(
+            "without infection the population rests only at 0, where the equations are not defined."
+            " If it grows exponentially, write the model in proportions"
+        ) from None
+
+
+def _with_stability(study: Study, setting: Setting, coordinates: dict[str, Rat]) -> Setting:
+    """Of several points one was chosen as stable, so what that plainly needs is assumed."""
+    dynamics = setting.dynamics
+    healthy = [state for state in dynamics.live if state not in infected(study).states]
+    J = dynamics.derivatives(dynamics.point(coordinates), (dynamics.rates[state] for state in healthy), healthy)
+    for block in matrices.blocks(J):
+        determinant = matrices.determinant(study.field, [[-entry for entry in row] for row in matrices.part(J, block)])
+        if not study.field.is_zero(determinant):
+            because = Reason("the chosen disease-free state is stable in {}", [Sym(healthy[i]) for i in block])
+            setting = demand(study, setting, determinant, because)
+    return setting
 
 
 def parameters(study: Study) -> list[str]:

@@ -85,7 +85,7 @@ def _population_sizes(study: Study) -> dict[int, Rat]:
     """An unknown for each plain sum of states that the equations hold, by the sum's atom."""
     field = study.field
     used = {index for term in every_term(study) for flow in term.flows for index, _ in flow.key}
-    used |= {field.index(name) for name in reachable(study.model.equations.values(), study.model.where)}
+    used |= {i for name in reachable(study.model.equations.values(), study.model.where) for i in field[name].variables}
     sums = [i for i in sorted(used) if field.atoms[i].kind == "defined" and field.atoms[i].parts[0].length > 1]
     return {
         index: field[f"·size{index}"]
@@ -96,14 +96,16 @@ def _population_sizes(study: Study) -> dict[int, Rat]:
 
 
 def _with_sizes(study: Study, plain: Problem, sizes: dict[int, Rat]) -> Problem:
-    """With each population's size as an unknown, and its own equation in place of that of its first state."""
+    """With each population's size as an unknown, in place of its first state, and likewise their equations."""
     field, dynamics, equations = study.field, setting(study).dynamics, {}
     for state in dynamics.live:
         rate = field.expand(
             dynamics.rates[state], lambda i: i not in sizes and bool(field.atoms[i].symbols & {*study.states})
         )
         for index, symbol in sizes.items():
-            rate = rate.substitute(index, symbol)
+            members = field.atoms[index].parts[0]
+            first = field.ring.variable(min(members.variables))
+            rate = rate.substitute(index, symbol).substitute(min(members.variables), symbol - members + first)
         equations[state] = rate
     helpers = {min(symbol.variables): field.atoms[index].parts[0] for index, symbol in sizes.items()}
     members = [[study.states[i] for i in sorted(total.variables)] for total in helpers.values()]

@@ -19,7 +19,6 @@ from symbolic_epi._proof.dynamics import Rest
 from symbolic_epi._proof.elimination import no_solution
 from symbolic_epi._proof.existence import Branches
 from symbolic_epi._proof.theorem import Theorem, written
-from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import ZERO, Condition, Expr, reachable
 
 
@@ -77,8 +76,6 @@ def exists(study: Study, absent: Absent) -> Theorem[Condition]:
         return condition(study, signs, kernel.always_exists(equilibrium(study, absent).rest), ())
     cases = eliminated(study, absent)
     if not cases.value.systems:
-        if cases.provided:
-            raise Undecided("{}", absence(study, absent).reason)
         return condition(study, signs, existence.never(no_solution(cases)), ())
     branches = equilibrium(study, absent).branches
     assert branches is not None

@@ -10,7 +10,7 @@ from symbolic_epi._analysis.bounds import demand
 from symbolic_epi._analysis.disease_free import free_point, outside_terms
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.new_infections import Split, roles, split
-from symbolic_epi._analysis.setting import Setting, written_setting
+from symbolic_epi._analysis.setting import Setting, file_values, written_setting
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Splitter, Term
 from symbolic_epi._analysis.writing import writer
@@ -31,7 +31,7 @@ class Generation:
 
 
 def new_values(study: Study, chosen: Split) -> dict[str, Rat]:
-    return {state: study.field.read(formula, keep_sums=True) for state, formula in chosen.new.items()}
+    return {state: study.field.read_terms(formula) for state, formula in chosen.new.items()}
 
 
 @step
@@ -80,16 +80,22 @@ def _named_outflow(study: Study, formula: Expr) -> Rat:
 
 
 def _self_sustaining(study: Study, setting: Setting, linear: Splitting) -> list[Term]:
-    """The releases on cycles of transitions along which infection might not die out."""
+    """The releases and regrowths through which infection might keep itself going.
+
+    Plain regrowth stays a transition if the values allow, as papers then assume that decay outweighs it.
+    """
     found = []
     for block in matrices.blocks(linear.V):
-        if len(block) > 1 and not spectral.is_m_matrix(setting.dynamics.signs, matrices.part(linear.V, block)):
-            states = {linear.infected[i] for i in block}
-            found += [
-                term
+        part, states = matrices.part(linear.V, block), {linear.infected[i] for i in block}
+        if not spectral.is_m_matrix(setting.dynamics.signs, part):
+            inside = [
+                (term, role)
                 for term, role in roles(study).items()
-                if role == "release" and term.state in states and any(states & {*f.carriers} for f in term.flows)
+                if role in ("release", "regrowth") and term.state in states and states & {*term.flows[0].carriers}
             ]
+            is_plain = len(block) == 1 and not any(term.crowding for term, _ in inside)
+            decay = optional(file_values(study).number, part[0][0])
+            found += [] if is_plain and (decay is None or decay > 0) else [term for term, _ in inside]
     return found
 
 

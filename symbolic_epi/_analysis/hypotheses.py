@@ -36,7 +36,7 @@ def _signs(study: Study) -> Hypothesis:
     found = optional(generation, study)
     new, signs, restricted = (found.split if found else split(study)).new, setting(study).dynamics.signs, None
     for state, formula in new.items():
-        if not signs.shows(study.field.read(formula, keep_sums=True), NONNEGATIVE):
+        if not signs.shows(study.field.read_terms(formula), NONNEGATIVE):
             for term in Splitter(study).terms(state, formula):
                 if signs(term.value) in (NEGATIVE, NONPOSITIVE) and not found:
                     return Hypothesis("A1", "fails", Reason("the new infection {} is negative", term.formula))
@@ -68,7 +68,7 @@ def _empty_states(study: Study) -> Hypothesis:
         )
     for state, formula in (found.split if found else split(study)).moves.items():
         for term in Splitter(study).terms(state, formula):
-            empty = optional(dynamics.face([state]), study.field.read(formula, keep_sums=True))
+            empty = optional(dynamics.face([state]), study.field.read_terms(formula))
             if term.gain and empty is not None and not dynamics.signs.shows(empty, NONPOSITIVE):
                 if any(state not in flow.carriers for flow in term.flows):
                     return Hypothesis(
@@ -93,9 +93,7 @@ def _invariance(study: Study) -> Hypothesis:
     face, chosen = setting(study).dynamics.face(sick), found.split if found else split(study)
     for state in sick:
         for formula in (study.model.equations[state], chosen.new[state]):
-            for term in (
-                Splitter(study).terms(state, formula) if face(study.field.read(formula, keep_sums=True)) else ()
-            ):
+            for term in Splitter(study).terms(state, formula) if face(study.field.read_terms(formula)) else ():
                 if not study.field.is_zero(face(term.value)):
                     return Hypothesis(
                         "A4", "fails", Reason("the term {} changes {} when nobody is infected", term.size, Sym(state))

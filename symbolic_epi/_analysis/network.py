@@ -8,10 +8,10 @@ from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._analysis.study import Study, step
 from symbolic_epi._analysis.terms import Flow, Term, monomial_value, terms
 
-Edges = dict[str, list[str]]
+Edges = dict[str, set[str]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Contact:
     """The agents turn the substrate into the product. A substrate such as `1 - x` has no name."""
 
@@ -48,7 +48,7 @@ def total_rate(study: Study, flows: Iterable[Flow]) -> Rat:
 @step
 def network(study: Study) -> Network:
     states, every = study.model.states, terms(study)
-    net = Network({}, {}, set(), {x: [] for x in states}, {x: [] for x in states}, [])
+    net = Network({}, {}, set(), {x: set() for x in states}, {x: set() for x in states}, [])
     for term in (term for state in states for term in every[state]):
         for flow in term.flows:
             (net.gains if term.gain else net.losses).setdefault(flow.key, []).append((term, flow))
@@ -56,11 +56,11 @@ def network(study: Study) -> Network:
     for term, flow in gains:
         if not flow.carriers:
             net.supplied.add(term.state)
-        elif len(flow.carriers) == 1 and term.state not in net.feeds[flow.carriers[0]]:
-            net.feeds[flow.carriers[0]].append(term.state)
+        elif len(flow.carriers) == 1:
+            net.feeds[flow.carriers[0]].add(term.state)
         for source in net.consumed(flow) if len(flow.carriers) > 1 or is_transfer(study, net, flow) else ():
-            if source != term.state and term.state not in net.transfers[source]:
-                net.transfers[source].append(term.state)
+            if source != term.state:
+                net.transfers[source].add(term.state)
     pairs = {(term.state, frozenset(flow.carriers)) for term, flow in gains if len(flow.carriers) == 2}
     for term, flow in gains:
         if len(flow.carriers) == 1 and _is_crowded(study, net, term, flow):

@@ -11,7 +11,7 @@ from symbolic_epi._analysis.terms import Flow, Splitter, Term, regrouped, summan
 from symbolic_epi._syntax.tree import ZERO, Expr, add, negate
 
 # New infections first, then transitions.
-Role = Literal["contact", "share", "uptake", "birth", "growth", "outside", "transfer", "release"]
+Role = Literal["contact", "share", "uptake", "birth", "growth", "outside", "transfer", "release", "regrowth"]
 NEW: tuple[Role, ...] = ("contact", "share", "uptake", "birth", "growth")
 
 
@@ -34,6 +34,11 @@ def roles(study: Study) -> dict[Term, Role]:
         found[term] = next((role for role in candidates if role in NEW), candidates[0])
         if term in shares and found[term] not in ("contact", "outside"):
             found[term] = "share"
+    for state in states:  # a reservoir that is filled by shedding may also grow by itself
+        own = [term for term in terms(study)[state] if term.gain]
+        growing = [term for term in own if found[term] in ("birth", "share") and term.flows[0].carriers == (state,)]
+        if {found[term] for term in own if term not in growing} == {"release"}:
+            found |= dict.fromkeys(growing, "regrowth")
     return found
 
 

@@ -28,7 +28,7 @@ from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._model import ModelData
 from symbolic_epi._numeric.balls import NoNumber, Real, exact, precisely, settled
 from symbolic_epi._numeric.roots import Complex, eigenvalues, right_quotient
-from symbolic_epi._numeric.systems import bisected, is_polynomial, sign_of, solutions
+from symbolic_epi._numeric.systems import Solver, bisected, is_polynomial, sign_of
 from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.dynamics import general_jacobian
 from symbolic_epi._proof.elimination import System, explore
@@ -37,7 +37,6 @@ from symbolic_epi._syntax.reasons import NoResult, Undecided
 from symbolic_epi._syntax.tree import Compare, Expr, Sym, add, reachable, subtract
 
 Outcome = TypeVar("Outcome")
-_MOST_UNKNOWNS = 3  # resultants in more than this are too slow
 
 
 class Numbers:
@@ -45,7 +44,7 @@ class Numbers:
 
     def __init__(self, study: Study, model: ModelData) -> None:
         self._study, self._field, self.model = study, study.field, model
-        self._systems: dict[Absent, Sequence[tuple[System, dict[int, Rat]]] | NoResult] = {}
+        self._systems: dict[Absent, Sequence[Solver] | NoResult] = {}
         self._points: dict[tuple[Absent, int], list[dict[str, Real]]] = {}
 
     @cached_property
@@ -57,8 +56,8 @@ class Numbers:
         free, found = optional(free_point, self._study), {}
         for size in free.chosen.sizes if free else ():
             kept = (total for total, value in fixed_totals(self._study) if value == self._field[size.name])
-            total = next(kept, size.total)
-            if next(iter(size.total)) in self.model.initial and all(w.as_number() == 1 for w in total.values()):
+            total = next((total for total in kept if all(w.as_number() == 1 for w in total.values())), size.total)
+            if size.total.keys() & self.model.initial.keys() and all(w.as_number() == 1 for w in total.values()):
                 found[size.name] = add(*(self.model.initial[x] for x in total if x in self.model.initial))
         return found
 
@@ -142,8 +141,8 @@ class Numbers:
         return self._compute(compute)
 
     def is_complete(self, absent: Absent) -> bool:
-        """False if the equilibria were found by a scan, which can miss some."""
-        return is_free(self._study, absent) or all(is_polynomial(system) for system, _ in self._reduced(absent))
+        """False if the equilibria were found by a search, which can miss some."""
+        return is_free(self._study, absent) or all(solver.complete for solver in self._reduced(absent))
 
     def _balls(self, absent: Absent) -> list[dict[str, Real]]:
         if (absent, ctx.prec) not in self._points:
@@ -156,19 +155,21 @@ class Numbers:
             self._require_assumptions()
             return [{state: self.values(x) for state, x in free_point(study).rest.value.coordinates.items()}]
         live, sick = setting(study).dynamics.live, infected(study).states
-        for system, projections in self._reduced(absent):
-            for solution in solutions(system, self.values, projections):
+        for solver in self._reduced(absent):
+            for solution in solver.solutions(self.values):
                 point = {state: solution.get(self._field.index(state), fmpq(0)) for state in live}
                 needed = {x: POSITIVE if x in sick and x not in absent else NONNEGATIVE for x in live}
                 if all(sign_of(point[state]) & sign for state, sign in needed.items()):
                     key = (sum(settled(point[x]) for x in sick), *map(settled, point.values()))
                     found[tuple(f"{float(x):.14e}" for x in key)] = key, point
+        if not found and not self.is_complete(absent):
+            raise Undecided("a numerical search at the values found none, but it can miss one")
         return [point for _, point in sorted(found.values(), key=lambda pair: pair[0])]
 
-    def _reduced(self, absent: Absent) -> Sequence[tuple[System, dict[int, Rat]]]:
+    def _reduced(self, absent: Absent) -> Sequence[Solver]:
         if absent not in self._systems:
             try:
-                self._systems[absent] = [(system, {}) for system in self._general(absent) or self._special(absent)]
+                self._systems[absent] = [Solver(system) for system in self._general(absent) or self._special(absent)]
             except NoResult as failure:
                 self._systems[absent] = failure
         if isinstance(found := self._systems[absent], NoResult):
@@ -204,7 +205,7 @@ class Numbers:
                 (len(s.unknowns) + (0 if is_polynomial(s) else len(s.unknowns) - 1) for s in cases.value.systems),
                 default=0,
             )
-            if left <= _MOST_UNKNOWNS and (best is None or left < best[0]):
+            if best is None or left < best[0]:
                 best = left, cases.value.systems
             if best and best[0] <= 1:
                 break

@@ -19,7 +19,7 @@ def rescaled(study: Study) -> Theorem[dict[str, Expr]]:
     if not model.rescale:
         raise Undefined("the model has no {} table", Code("[rescale]"))
     dynamics = written_setting(study).dynamics
-    new = {name: field.read(formula, keep_sums=True, whole=False) for name, formula in model.rescale.items()}
+    new = {name: field.read_terms(formula) for name, formula in model.rescale.items()}
     write.state_like.update({field.index(name): position for position, name in enumerate(new)})
     totals = sorted({i for value in new.values() for i in value.denominator.variables if _is_total(study, i)})
     new = {name: field.expand(x, lambda i: _is_total(study, i) and i not in totals) for name, x in new.items()}
@@ -47,7 +47,7 @@ def rescaled(study: Study) -> Theorem[dict[str, Expr]]:
     variables = new | {state: field[state] for index, state in study.states.items() if index not in old}
     rates = {name: rate(value) for name, value in variables.items()}
     for index in totals:
-        if any(index in field.read(formula, keep_sums=True).variables for formula in rates.values()):
+        if any(index in field.read_terms(formula).variables for formula in rates.values()):
             if not (name := field.atoms[index].name):
                 raise Undecided(
                     "the total that divides the states stays in the system: name it under {}", Code("[where]")

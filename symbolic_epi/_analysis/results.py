@@ -6,11 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from symbolic_epi._algebra.signs import ALLOWED
-from symbolic_epi._analysis.study import Study
+from symbolic_epi._algebra.signs import NONZERO
+from symbolic_epi._analysis.reproduction import basic, strain_numbers
+from symbolic_epi._analysis.study import Study, optional
+from symbolic_epi._analysis.thresholds import as_comparison
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import Reason
+from symbolic_epi._syntax.reasons import NoResult, Reason, Undefined
 from symbolic_epi._syntax.tree import Add, Compare, Condition, Expr, all_of, reachable
 
 Status = Literal["proved", "numeric", "undefined", "undecided"]
@@ -68,16 +70,12 @@ def definitions_for(study: Study, formulas: Iterable[Expr]) -> tuple[dict[str, E
 
 
 def provisos(study: Study, theorem: Theorem[Any]) -> Condition | None:
-    write, relations = writer(study), {sign: relation for relation, sign in ALLOWED.items()}
-    comparisons = []
+    signs, comparisons = writer(study).signs, []
+    numbers = [*strain_numbers(study), *filter(None, [optional(basic, study)])]
     for value, sign in theorem.provided:
-        for part in (
-            [f for f, e in value.factor()[1] if e > 0]
-            if sign == ALLOWED["!="]
-            else [write.signs.core(write.tidy(value))]
-        ):
-            if not write.signs.shows(part, sign):
-                comparisons.append(write.comparison(write.shortened([part])[0].numerator, relations[sign]))
+        for part in [factor for factor, exponent in value.factor()[1] if exponent > 0] if sign == NONZERO else [value]:
+            if not signs.shows(part, sign):
+                comparisons.append(as_comparison(study, signs, (part, sign), numbers))
     return all_of(comparisons) if comparisons else None
 
 
@@ -86,3 +84,10 @@ def proved(study: Study, name: str, theorem: Theorem[Any]) -> Result:
     provided = provisos(study, theorem) if theorem.provided else None
     where, roots = definitions_for(study, formulas_in([theorem.value, provided]))
     return Result(name, "proved", theorem.value, None, provided, where, roots[0] if roots else None)
+
+
+def failed(study: Study, name: str, failure: NoResult) -> Result:
+    where, _ = definitions_for(study, formulas_in(failure.reason))
+    return Result(
+        name, "undefined" if isinstance(failure, Undefined) else "undecided", reason=failure.reason, where=where
+    )

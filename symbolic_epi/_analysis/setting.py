@@ -66,9 +66,7 @@ def outflows(study: Study) -> Outflows:
     for state in dict.fromkeys([*(found.states if found else ()), *every]):
         losses = [term for term in every[state] if is_linear_loss(study, term)]
         total = add(*(_per_head(term.size, state) for term in losses))
-        if len(losses) < 2 or not study.states.keys().isdisjoint(
-            field.symbols(value := field.read(total, True, False))
-        ):
+        if len(losses) < 2 or not study.states.keys().isdisjoint(field.symbols(value := field.read_terms(total))):
             continue
         if value.length < 2:
             continue

@@ -5,9 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from symbolic_epi._algebra.rational import Monomial
 from symbolic_epi._analysis.hypotheses import drains_when_empty
-from symbolic_epi._analysis.network import network, total_rate
-from symbolic_epi._analysis.study import Study, step
+from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.network import is_transfer, network, total_rate
+from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Flow, Term
 from symbolic_epi._analysis.writing import GREEK
 from symbolic_epi._syntax.reasons import Code, Reason
@@ -33,66 +35,67 @@ def slips(study: Study) -> list[Slip]:
 
 
 def _unbalanced(study: Study) -> Iterator[Slip]:
-    net = network(study)
-    for key, losses in net.losses.items():
-        gains = net.gains.get(key, [])
-        for source in dict.fromkeys(term.state for term, flow in losses if term.state in flow.carriers):
-            out = [(term, flow) for term, flow in losses if term.state == source]
-            into = [(term, flow) for term, flow in gains if term.state != source]
-            pair = _mismatch(study, out, into) if len(out[0][1].carriers) > 1 else _near_miss(study, out, into)
-            if pair:
-                lost, gained = pair
-                pattern = "{} leaves {}, but {} enters {}: check that the rates should differ"
-                yield Slip(gained.state, Reason(pattern, lost.size, Sym(source), gained.size, Sym(gained.state)))
-    # A contact whose two ends do not even name the same states.
-    lost_alone = [pair for key, pairs in net.losses.items() if key not in net.gains for pair in pairs]
-    for gained, gain in (pair for key, pairs in net.gains.items() if key not in net.losses for pair in pairs):
-        for lost, loss in lost_alone if len(gain.carriers) > 1 else ():
-            if loss.rate == gain.rate and len(loss.carriers) > 1 and lost.state != gained.state and not gained.crowding:
+    net, found = network(study), optional(infected, study)
+    sick = found.states if found else ()
+    for key, gains in net.gains.items():
+        for gained, gain in gains:
+            if len(gain.carriers) == 1:
+                lost = _odd_transfer(study, gained, gain)
+            else:
+                lost = _odd_contact(study, key, gained, gain) if gained.state in sick else None
+            if lost:
                 pattern = "{} leaves {}, but {} enters {}: check that they should differ"
                 yield Slip(gained.state, Reason(pattern, lost.size, Sym(lost.state), gained.size, Sym(gained.state)))
-                break
 
 
-def _mismatch(study: Study, out: list[tuple[Term, Flow]], into: list[tuple[Term, Flow]]) -> tuple[Term, Term] | None:
-    """A contact whose gains do not add up to its loss, unless they are a plain multiple of it, as with a yield."""
-    if not into:
-        return None
-    lost, gained = (total_rate(study, (flow for _, flow in side)) for side in (out, into))
-    if study.field.equal(lost, gained) or any(study.field.equal(total_rate(study, [flow]), gained) for _, flow in out):
-        return None
-    ratio = gained / lost
-    is_yield = ratio.is_polynomial and ratio.length == 1 and bool(ratio.variables) and len(into) == 1
-    return None if is_yield and into[0][0].state in into[0][1].carriers else (out[0][0], into[0][0])
-
-
-def _near_miss(study: Study, out: list[tuple[Term, Flow]], into: list[tuple[Term, Flow]]) -> tuple[Term, Term] | None:
-    """A linear gain may be shedding, so it is suspect only if its rate nearly repeats one that arrives nowhere."""
+def _odd_contact(study: Study, key: Monomial, gained: Term, gain: Flow) -> Term | None:
+    """The loss that a contact's gains should add up to, if they do not."""
     net = network(study)
+    losses = [(term, flow) for term, flow in net.losses.get(key, ()) if term.state != gained.state]
+    if not losses:  # perhaps the same rate leaves another pair of states, and arrives nowhere
+        strays = (pair for other, pairs in net.losses.items() if other not in net.gains for pair in pairs)
+        return next(
+            (t for t, f in strays if f.rate == gain.rate and len(f.carriers) > 1 and t.state != gained.state), None
+        )
+    if any((flow.rate, -flow.number) == (gain.rate, gain.number) for _, flow in losses):
+        return None
+    total = total_rate(study, (flow for _, flow in net.gains[key]))
+    sources = [[flow for term, flow in losses if term.state == state] for state in gain.carriers]
+    groups = [*filter(None, sources), [flow for _, flow in losses], *([flow] for _, flow in losses)]
+    return None if any(study.field.equal(total_rate(study, group), total) for group in groups) else losses[0][0]
 
-    def letters(flow: Flow) -> list[str]:
-        return [study.field.atoms[index].name for index, _ in flow.rate]
 
-    lost_elsewhere = {
-        flow.rate for pairs in net.losses.values() for term, flow in pairs if term.state != out[0][0].state
-    }
-    for gained, gain in into:
-        if not any(loss.rate == gain.rate for _, loss in out) or all(
-            loss.number != -gain.number for _, loss in out if loss.rate == gain.rate
-        ):
-            for lost, loss in out:
-                arrives = any(set(other.rate) & set(loss.rate) for _, other in into if other is not gain)
-                if (
-                    arrives
-                    or (loss.rate in lost_elsewhere and loss.rate != gain.rate)
-                    or len(loss.rate) != len(gain.rate)
-                ):
-                    continue
-                differing = [(a, b) for a, b in zip(letters(loss), letters(gain), strict=True) if a != b]
-                if not differing or (
-                    len(differing) == 1 and differing[0][0].split("_")[0] == differing[0][1].split("_")[0]
-                ):
-                    return lost, gained
+def _odd_transfer(study: Study, gained: Term, gain: Flow) -> Term | None:
+    """A linear gain may be shedding or birth, so it is suspect only if it nearly repeats a loss."""
+    net, (source,) = network(study), gain.carriers
+    own = [(term, flow) for term, flow in net.losses.get(gain.key, ()) if term.state == source]
+    if source == gained.state or gained.crowding:
+        return None
+    if same := [(term, flow) for term, flow in own if flow.rate == gain.rate]:
+        return same[0][0] if gain.number > -sum(flow.number for _, flow in same) and gain.number < 2 else None
+    if is_transfer(study, net, gain):
+        return None
+
+    def stems(flow: Flow) -> list[str]:
+        return [study.field.atoms[index].name.split("_")[0] for index, _ in flow.rate]
+
+    others = [pair for pairs in net.losses.values() for pair in pairs if pair[0].state != source]
+    arriving = {index for _, flow in net.gains[gain.key] for index, _ in flow.rate}
+    unclaimed = [
+        (term, flow)
+        for term, flow in own
+        if arriving.isdisjoint(dict(flow.rate)) and not any(other.rate == flow.rate for _, other in others)
+    ]
+    for term, flow in unclaimed:
+        if stems(flow) == stems(gain):
+            return term
+    # The rate of another state's loss, where that loss arrives nowhere or this state has a loss to spare.
+    for term, flow in others:
+        if gain.rate and flow.rate == gain.rate and flow.carriers == (term.state,):
+            if not any(other.rate == flow.rate for _, other in net.gains.get(flow.key, ())):
+                return term if term.state != gained.state else unclaimed[0][0] if unclaimed else None
+            if unclaimed and term.state == gained.state:
+                return unclaimed[0][0]
     return None
 
 

@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterator
 
 from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NONNEGATIVE, NONZERO, within
+from symbolic_epi._algebra.signs import NONNEGATIVE, NONPOSITIVE, NONZERO, times, within
 from symbolic_epi._proof.elimination import Abbreviate, Divide, Expand, Move, Solve, Split, System
 
 _EXPANSION_WORK = 1_500_000
+_CLOSER_LOOK = 40  # terms
 _SWELL = 500_000  # a bound on the terms after a substitution, past which coefficients are abbreviated first
 
 
@@ -26,10 +27,11 @@ class Strategy:
 
     def __call__(self, system: System) -> Move | None:
         move = self._choice(system)
-        if isinstance(move, Solve) and len(system.unknowns) == 2:
-            length = system.equations[move.equation].length
-            if any(e.length * length ** e.degree(move.unknown) > _SWELL for e in system.equations):
-                for position, equation in enumerate(system.equations):
+        if isinstance(move, Solve) and 1 < len(system.unknowns) <= 3:
+            pivot = system.equations[move.equation]
+            users = {position: e for position, e in enumerate(system.equations) if move.unknown in e.variables}
+            if any(e.length * pivot.length ** e.degree(move.unknown) > _SWELL for e in users.values() if e is not pivot):
+                for position, equation in users.items():
                     if equation not in self._abbreviated:
                         (short,) = system.after(Abbreviate(position))
                         self._abbreviated |= {equation, *short.equations[-1:]}
@@ -55,30 +57,40 @@ class Strategy:
         return min(ranked, key=lambda option: option[2].length)[1] if ranked else self._division(system)
 
     def _ranked(self, system: System) -> Iterator[tuple[tuple[int, ...], Solve, Rat, Rat]]:
-        for position, equation in enumerate(system.equations):
+        atoms = system.signs.field.atoms
+        inside = {
+            index for equation in system.equations for index in equation.variables if atoms[index].kind != "symbol"
+        }
+        hidden = {unknown for index in inside for unknown in atoms[index].symbols}
+        for position, (equation, origin) in enumerate(zip(system.equations, system.origins, strict=True)):
             early = sum(unknown not in self._late for unknown in system.unknowns_of(equation))
-            for unknown, lead, rest, plain in self._linear(system, equation):
-                late = self._late.get(unknown, 0)
+            for unknown, lead, rest, plain in self._linear(system, equation, origin):
+                is_known = len(system.unknowns_of(equation)) == 1  # a constant, which simplifies all the rest
+                late = 0 if is_known else self._late.get(unknown, 0)
                 rank = (
-                    not plain,
+                    unknown in hidden,
+                    not (plain or is_known),
                     late > 0,
-                    system.origins[position] != unknown,
+                    origin != unknown and not is_known,
                     early,
                     late,
                     equation.length,
                     lead.length,
-                    -unknown,
+                    unknown,
                 )
                 yield rank, Solve(position, unknown), lead, rest
 
-    def _linear(self, system: System, equation: Rat) -> list[tuple[int, Rat, Rat, bool]]:
+    def _linear(self, system: System, equation: Rat, origin: int) -> list[tuple[int, Rat, Rat, bool]]:
         if equation not in self._options:
-            self._options[equation] = [
-                (unknown, lead, rest, within(system.signs.glance(lead), NONZERO) and _is_plain(system, lead, rest))
-                for unknown in sorted(system.unknowns & equation.variables)
-                if equation.degree(unknown) == 1 and not system.hides(equation, unknown)
-                for rest, lead in [equation.coefficients(unknown)]
-            ]
+            self._options[equation] = []
+            for unknown in sorted(system.unknowns & equation.variables):
+                if equation.degree(unknown) == 1 and not system.hides(equation, unknown):
+                    rest, lead = equation.coefficients(unknown)
+                    # A state's own equation is the one that a reader expects, so it is worth a closer look.
+                    is_own = unknown == origin and unknown not in self._late and equation.length <= _CLOSER_LOOK
+                    sign = system.signs if is_own else system.signs.glance
+                    plain = within(sign(lead), NONZERO) and within(times(sign(rest), sign(lead)), NONPOSITIVE)
+                    self._options[equation].append((unknown, lead, rest, plain))
         return self._options[equation]
 
     def _division(self, system: System) -> Move | None:
@@ -89,11 +101,6 @@ class Strategy:
                 (low, _, by), (high, _, divided), *_ = sorted(users)
                 options.append(((low, high, self._late.get(unknown, 0)), Divide(divided, by, unknown)))
         return min(options, key=lambda option: option[0])[1] if options else None
-
-
-def _is_plain(system: System, lead: Rat, rest: Rat) -> bool:
-    glance = system.signs.glance
-    return within(glance(-rest if glance(lead) & NONNEGATIVE else rest), NONNEGATIVE)
 
 
 def _hides_structure(system: System, position: int) -> bool:
@@ -114,10 +121,14 @@ def _hides_structure(system: System, position: int) -> bool:
         return False
 
 
+def _spread(system: System, unknown: int) -> int:
+    return sum(unknown in equation.variables for equation in system.equations)
+
+
 def positive_moves(system: System) -> Move | None:
     """Solve only where the solution is plainly positive, for a parameter where that is as simple as for a state."""
     options = [
-        ((lead.length, rest.length, -unknown), position, unknown)
+        ((lead.length, rest.length, _spread(system, unknown), -unknown), position, unknown)
         for position, equation in enumerate(system.equations)
         for unknown in sorted(system.unknowns & equation.variables)
         if equation.degree(unknown) == 1 and not system.hides(equation, unknown)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.hurwitz import Monic, monic_factors
@@ -24,6 +25,7 @@ from symbolic_epi._syntax.tree import Expr, Matrix, Sym, multiply, polynomial, p
 
 _OPENING_WORK = 1_500_000
 _LONGEST_INLINE = 12
+_MOST_NAMED = 4  # terms of one entry
 LETTERS = "abcdepquvwzfghlmnrs"
 
 
@@ -49,8 +51,38 @@ def jacobian_values(study: Study, absent: Absent) -> Rows:
 
 
 @step
+def short_jacobian(study: Study, absent: Absent) -> Rows:
+    """In blocks of three states or more, with a name for each product that holds the equilibrium's coordinates.
+
+    The coefficients of the characteristic polynomial are then a fraction of their length.
+    """
+    field, write, rows = study.field, writer(study), [list(row) for row in jacobian_values(study, absent)]
+    named: dict[Rat, Rat] = {}
+
+    def short(term: Rat) -> Rat:
+        scale, _ = term.factor()
+        if len(term.variables) < 2 or term.variables.isdisjoint(write.state_like):
+            return term
+        if (unit := term / field.constant(scale)) not in named:
+            name = study.names.numbered(("entry", absent), "uwqgpz" + LETTERS)
+            named[unit] = write.name(name, write(unit))
+        return field.constant(scale) * named[unit]
+
+    for block in blocks(study, absent) if not is_free(study, absent) else ():
+        for i, j in product(block, block) if len(block) > 2 else ():
+            entry = rows[i][j]
+            if entry.denominator.length == 1 and entry.length <= _MOST_NAMED:
+                rows[i][j] = field.ring.sum(
+                    short(field.ring.polynomial([t]) / entry.denominator) for t in entry.terms()
+                )
+            else:
+                rows[i][j] = short(entry)
+    return rows
+
+
+@step
 def jacobian(study: Study, absent: Absent) -> Theorem[Matrix]:
-    formulas = writer(study).matrix(jacobian_values(study, absent))
+    formulas = writer(study).matrix(short_jacobian(study, absent))
     return written(study.field, named_point(study, absent), formulas, "jacobian")
 
 
@@ -62,7 +94,7 @@ def blocks(study: Study, absent: Absent) -> list[tuple[int, ...]]:
 @step
 def factored(study: Study, absent: Absent, block: tuple[int, ...]) -> Factored:
     field, write, rest = study.field, writer(study), named_point(study, absent)
-    matrix, variable = matrices.part(jacobian_values(study, absent), block), spectral_variable(write.signs)
+    matrix, variable = matrices.part(short_jacobian(study, absent), block), spectral_variable(write.signs)
     whole = matrices.characteristic(field, matrix, variable)
     factors = monic_factors(whole, variable)
     if len(factors) < len(block):

@@ -13,6 +13,7 @@ from symbolic_epi._analysis.equilibria import equilibrium, is_free, named_point
 from symbolic_epi._analysis.invasion import invaders
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import controlled, strain_numbers
+from symbolic_epi._analysis.setting import is_linear_loss
 from symbolic_epi._analysis.solver import positive_moves
 from symbolic_epi._analysis.spectrum import blocks, factored, jacobian_values
 from symbolic_epi._analysis.study import Study, optional, step
@@ -74,10 +75,15 @@ def argument(study: Study, absent: Absent, block: tuple[int, ...]) -> Argument:
 def parametrisation(study: Study, absent: Absent) -> Theorem[Cases]:
     """The equilibrium equations solved for rates of transmission and the like, with the infected states left free."""
     rest, field = named_point(study, absent).value, study.field
-    sums = [atom for atom in field.atoms if atom.kind != "symbol" and study.states.keys().isdisjoint(atom.symbols)]
-    used = {index for term in every_term(study) for flow in term.flows for index, _ in flow.rate}
-    used |= {index for rate in rest.dynamics.rates.values() for index in rate.variables}
-    tied = {index for atom in sums if atom.value.variables <= used for index in atom.symbols}
+    flows = [flow for term in every_term(study) for flow in (*term.flows, *term.crowding)]
+    tied = {symbol for flow in flows for index, _ in flow.key for symbol in field.atoms[index].symbols}
+    for term in every_term(study):  # a rate at which a state is left keeps its place in the abbreviations
+        for index in (index for flow in term.flows for index, _ in flow.rate):
+            tied |= (
+                field.atoms[index].symbols
+                if is_linear_loss(study, term) or field.atoms[index].kind != "symbol"
+                else set()
+            )
     solvable = [field.index(name) for name in study.model.parameters if field.index(name) not in tied]
     empty = {state: x for state, x in rest.coordinates.items() if not x}
     return explore(rest.dynamics, Problem(empty, rest.positive, solvable=solvable), positive_moves)

@@ -11,7 +11,7 @@ from symbolic_epi._algebra.graphs import reach
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, Signs
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._syntax.tree import Add, Div, Expr, Mul, Neg, Sym, divide, multiply, names, negate
+from symbolic_epi._syntax.tree import ONE, Add, Div, Expr, Mul, Neg, Sym, children, divide, multiply, names, negate
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,8 @@ class Splitter:
     def terms(self, state: str, rate: Expr) -> list[Term]:
         found = []
         for whole in summands(rate):
-            for formula in self._multiplied_out(whole, state):
+            pieces = self._multiplied_out(whole, state)
+            for formula in _net_rate_opened(whole) if pieces == [rate] and Sym(state) in children(rate) else pieces:
                 if value := self._field.read(formula, keep_sums=True):
                     flows, gain = list(self._flows(value)), not isinstance(formula, Neg)
                     gain = gain if any((flow.number > 0) == gain for flow in flows) else not gain
@@ -100,8 +101,14 @@ class Splitter:
         parts = summands(expr)
         head = [part for part in parts if not isinstance(part, Neg)]
         tail = [part for part in parts if isinstance(part, Neg)]
-        fixed = all(not self._varies(part) or (isinstance(part, Sym) and part.name in self._where) for part in head)
+        fixed = all(not self._varies(part) or self._is_total(part) for part in head)
         return bool(head and tail) and fixed and all(map(self._varies, tail))
+
+    def _is_total(self, expr: Expr) -> bool:
+        parts = summands(self._where.get(expr.name, expr)) if isinstance(expr, Sym) else []
+        return len(parts) > 1 and all(
+            isinstance(part, Sym) and part.name in self._study.model.equations for part in parts
+        )
 
     def _has_both_directions(self, name: str) -> bool:
         if name not in self._mixed:
@@ -207,6 +214,15 @@ class Splitter:
             return [required]
         enough = [(states[i],) for i in inside if not vanishes(j for j in inside if j != i)]
         return enough if enough and (len(enough) < len(inside) or vanishes(inside)) else [()]
+
+
+def _net_rate_opened(product: Expr) -> list[Expr]:
+    """A right-hand side such as `(b - g)*I*(1 - I/K)` holds its gain and its loss in one bracket."""
+    factors = children(product) if isinstance(product, Mul) else ()
+    for position, factor in enumerate(factors):
+        if isinstance(factor, Add) and ONE not in factor.terms and any(isinstance(t, Neg) for t in factor.terms):
+            return [multiply(*factors[:position], part, *factors[position + 1 :]) for part in summands(factor)]
+    return [product]
 
 
 def monomial_value(study: Study, monomial: Monomial, number: Fraction = Fraction(1)) -> Rat:

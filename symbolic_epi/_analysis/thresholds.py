@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import ALLOWED, ANY, Signs, flip
+from symbolic_epi._algebra.signs import ALLOWED, ANY, POSITIVE, Signs, flip, within
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.writing import writer
@@ -67,7 +67,14 @@ def condition(
     found = optional(_simplified, study, signs, criteria, numbers)
     if found is None:
         write = writer(study)
-        cases = (tuple(Compare(write(value), _RELATION[sign], ZERO) for value, sign in case) for case in criteria.value)
+        cases = (
+            tuple(
+                Compare(write(x), _RELATION[sign], ZERO)
+                for x, sign in case
+                if not within(signs.glance(x.numerator), sign) or not x.is_polynomial
+            )
+            for case in criteria.value
+        )
         found = conditions.stated(signs, criteria, Condition(tuple(cases)))
     return found
 
@@ -76,10 +83,11 @@ def _simplified(
     study: Study, signs: Signs, criteria: Theorem[Alternatives], numbers: Sequence[Number]
 ) -> Theorem[Condition]:
     cases = []
+    thresholds = {x for n in numbers for minor in n.radius.value.below for x in (minor, -minor) if minor.variables}
     with study.field.meter.attempt(_SIMPLIFYING_WORK):
         for case in criteria.value:
-            needed = [criterion for criterion in dict.fromkeys(case) if not signs.shows(*criterion)]
-            if not any(signs.shows(value, ANY & ~sign) for value, sign in needed):
+            needed = [(x, sign) for x, sign in dict.fromkeys(case) if x in thresholds or not signs.shows(x, sign)]
+            if not any(x not in thresholds and signs.shows(x, ANY & ~sign) for x, sign in needed):
                 cases.append(_comparisons(study, signs, needed, numbers))
     stated = Condition(((),) if () in cases else tuple(dict.fromkeys(cases)))
     return conditions.stated(signs, criteria, stated, [number.radius for number in numbers])
@@ -89,8 +97,7 @@ def _comparisons(study: Study, signs: Signs, needed: list[Criterion], numbers: S
     found: dict[Compare, list[Criterion]] = {}
     for number in numbers:  # a whole set of minors stands for one number
         minors = [(minor, ALLOWED[">"]) for minor in number.radius.value.below]
-        open_minors = [criterion for criterion in minors if not signs.shows(*criterion)]
-        if open_minors and all(criterion in needed for criterion in open_minors):
+        if any(c in needed for c in minors) and all(c in needed or signs.shows(*c) for c in minors):
             found[Compare(number.symbol, "<", ONE)] = minors
             needed = [criterion for criterion in needed if criterion not in minors]
     for number in (number for number in numbers if number.radius.value.margin is not None and len(needed) > 1):
@@ -125,6 +132,8 @@ def _as_number(study: Study, signs: Signs, criterion: Criterion, number: Number)
     (value, sign), radius = criterion, number.radius.value
     if study.field.equal(value, study.field.one - radius.value):
         return Compare(number.symbol, _RELATION[flip(sign)], ONE)
+    if radius.margin is not None and radius.margin in (value, -value):
+        return Compare(number.symbol, _RELATION[sign if radius.margin == value else flip(sign)], ONE)
     if radius.margin is not None and _is_simple(study, criterion):
         for side in (sign, flip(sign)):
             same = [(radius.margin, side)]
@@ -135,6 +144,17 @@ def _as_number(study: Study, signs: Signs, criterion: Criterion, number: Number)
 
 def _plain_comparison(study: Study, signs: Signs, criterion: Criterion) -> Compare:
     (value, sign), write = criterion, writer(study)
-    core = signs.core(write.tidy(value)) if _is_simple(study, criterion) else value
+    core = signs.core(write.tidy(value)) if _is_simple(study, criterion) else _without_plain_factors(signs, value)
     (short,) = write.shortened([core if core.is_polynomial else core.numerator * core.denominator])
     return write.comparison(short, _RELATION[sign])
+
+
+def _without_plain_factors(signs: Signs, value: Rat) -> Rat:
+    scale, factors = value.factor()
+    kept = (factor ** (2 - exponent % 2) for factor, exponent in factors if signs.glance(factor) != POSITIVE)
+    return signs.field.ring.product([signs.field.constant(1 if scale > 0 else -1), *kept])
+
+
+def as_comparison(study: Study, signs: Signs, criterion: Criterion, numbers: Sequence[Number]) -> Compare:
+    match = next(filter(None, (_as_number(study, signs, criterion, number) for number in numbers)), None)
+    return match or _plain_comparison(study, signs, criterion)

@@ -23,6 +23,7 @@ class Tidier:
         self._opened: dict[int, Rat] = {}
 
     def __call__(self, value: Rat) -> Rat:
+        value = self._cancelled(value)
         if value.length == 1 or value.length > _LONGEST:
             return value
         try:
@@ -32,6 +33,18 @@ class Tidier:
                 return self._field.ring.product([self._field.constant(number), *parts])
         except OverBudget:
             return value
+
+    def _cancelled(self, value: Rat) -> Rat:
+        """With the user's names for products opened, where their factors then cancel."""
+        for index in sorted(value.variables & self._products, reverse=True):
+            opened = value.substitute(index, self._field.atoms[index].parts[0])
+            value = opened if len(opened.variables) < len(value.variables) else value
+        return value
+
+    @cached_property
+    def _products(self) -> set[int]:
+        atoms = enumerate(self._field.atoms)
+        return {i for i, atom in atoms if atom.name in self._study.model.where and atom.parts[0].length == 1}
 
     def is_sum(self, index: int) -> bool:
         """Whether an atom abbreviates a plain sum of parameters."""

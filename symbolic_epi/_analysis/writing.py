@@ -45,6 +45,7 @@ GREEK = (
     " upsilon phi varphi chi psi omega"
 ).split()
 _DEEPEST_BRACKET = 3
+_UNREADABLE = 150  # terms of a sum that is not worth much effort, as it will not be printed
 _LONG = 24  # symbols in a bracket that earn it a name
 _LONG_IF_REPEATED = 6
 _MIRRORED: dict[Relation, Relation] = {"<": ">", ">": "<", "<=": ">=", ">=": "<=", "=": "=", "!=": "!="}
@@ -108,7 +109,9 @@ class Writer:
             if self._can_flip(factor) and sum(len(f.coefficient_signs()) > 1 for f, _ in factors) == 1:
                 upright = factor if scale > 0 else -factor  # no minus sign is left in front
             formula = self._sum(upright, 0)
-            if size(formula) >= (_LONG if count == 1 else _LONG_IF_REPEATED):
+            if (earlier := self._earlier_name(factor)) is not None:
+                short[factor] = earlier
+            elif size(formula) >= (_LONG if count == 1 else _LONG_IF_REPEATED):
                 known = self._field.abbreviation(upright)
                 if not (known and self._field.atoms[min(known.variables)].name):
                     known = self.name(self._study.names.numbered("factor", "DQPGZ"), formula)
@@ -120,6 +123,14 @@ class Writer:
             else value
             for value, pair in zip(values, factored, strict=True)
         ]
+
+    def _earlier_name(self, factor: Rat) -> Rat | None:
+        for index in sorted(self.factor_names):
+            atom = self._field.atoms[index]
+            for value in (atom.value, -atom.value) if atom.symbols == self._field.symbols(factor) else ():
+                if self._field.equal(value, factor):
+                    return value
+        return None
 
     def routes(self, values: Sequence[Rat]) -> Expr:
         """A sum with one term for each value. What they share comes out in front if that saves a good deal."""
@@ -174,10 +185,11 @@ class Writer:
             pieces.append((self._rank(index) if index is not None else (4, factor.length), factor, exponent))
         pieces.sort(key=lambda piece: piece[0])
         top, bottom = list[Expr](), list[Expr]()
+        loose = [f for _, f, exponent in pieces if scale < 0 and exponent % 2 and f.length > 1 and self._can_flip(f)]
         for _, factor, exponent in reversed(pieces):
             index = factor.as_variable()
             formula = self._sum(factor, depth + (len(pieces) > 1)) if index is None else self._atom(index)
-            if scale < 0 and exponent % 2 and (index in self._gaps or (index is None and self._can_flip(factor))):
+            if scale < 0 and exponent % 2 and (factor in loose or (index in self._gaps and not loose)):
                 scale = -scale
                 formula = self._sum(-factor, depth + 1) if index is None else subtract(ONE, self._gaps[index])
             (top if exponent > 0 else bottom).insert(0, power(formula, abs(exponent)))
@@ -272,6 +284,7 @@ class Writer:
             return written
         terms, ring = self._ordered(polynomial.terms()), self._field.ring
         groups: list[Expr] = []
+        depth = max(depth, _DEEPEST_BRACKET - 1) if len(terms) > _UNREADABLE else depth
         for sign in (1, -1):
             rest = [term for term in terms if sign * term[1] > 0]
             while depth < _DEEPEST_BRACKET and 1 < len(rest):

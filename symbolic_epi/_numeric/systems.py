@@ -5,6 +5,7 @@ from itertools import pairwise, product
 
 from flint import arb, ctx, fmpq
 
+from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NIL, POSITIVE
 from symbolic_epi._numeric.balls import NoNumber, Real, settled
@@ -14,37 +15,69 @@ from symbolic_epi._proof.elimination import System
 from symbolic_epi._syntax.reasons import Undecided
 
 _SCAN = [fmpq(3, 2) ** power for power in range(-170, 171)]  # about 1e-30 to 1e30
+_EDGE_STEPS = 60
+_MOST_UNKNOWNS, _RESULTANT_WORK = 3, 30_000_000
+
+
+class Solver:
+    """Solves one system at any working precision. `complete` says whether no solution can have been missed."""
+
+    def __init__(self, system: System) -> None:
+        self._system, self._unknowns = system, sorted(system.unknowns)
+        self._projections: list[Rat] = []
+        self._starts: list[list[float]] | None = None
+        equations, field = system.equations, system.signs.field
+        if len(equations) < len(self._unknowns):
+            raise Undecided("at these values the equilibria may form a continuum")
+        self.complete = is_polynomial(system)
+        if not self.complete and len(self._unknowns) > 1:
+            raise Undecided("several unknowns remain inside functions that are not rational")
+        try:
+            with field.meter.attempt(_RESULTANT_WORK if len(self._unknowns) <= _MOST_UNKNOWNS else 0):
+                self._projections = [_projection(equations, u, self._unknowns) for u in self._unknowns if self.complete]
+        except OverBudget:
+            if len(equations) > len(self._unknowns) or any(e.variables - system.unknowns for e in equations):
+                raise
+            from symbolic_epi._numeric.search import candidates  # NumPy is slow to import
+
+            self.complete, self._starts = False, candidates(equations, self._unknowns)
+
+    def solutions(self, values: Values) -> Iterator[dict[int, Real]]:
+        """Each gives every unknown, solved or not."""
+        system = self._system
+        for point in self._roots(values):
+            here = values.with_atoms(point)
+            if all(sign_of(here(value)) & sign for value, sign in (*system.constraints, *system.conditions)):
+                for unknown, value in reversed(system.solved):
+                    point[unknown] = values.with_atoms(point)(value)
+                yield point
+
+    def _roots(self, values: Values) -> Iterator[dict[int, Real]]:
+        system, unknowns = self._system, self._unknowns
+        if self._starts is not None:
+            from symbolic_epi._numeric.search import enclosed
+
+            yield from enclosed(system.equations, unknowns, values, self._starts)
+            return
+        if self.complete:
+            pairs = zip(unknowns, self._projections, strict=True)
+            found = [real_roots([values(c) for c in polynomial.coefficients(u)]) for u, polynomial in pairs]
+        else:
+            found = [_scanned(lambda x: values.with_atoms({unknowns[0]: x})(system.equations[0]))]
+        allowed = (system.signs(system.signs.field.ring.variable(unknown)) for unknown in unknowns)
+        options = ([root for root in roots if sign_of(root) & sign] for roots, sign in zip(found, allowed, strict=True))
+        for choice in product(*options):
+            point = dict(zip(unknowns, choice, strict=True))
+            if len(system.equations) < 2 or all(map(_may_vanish, map(values.with_atoms(point), system.equations))):
+                yield point
 
 
 def is_polynomial(system: System) -> bool:
     return not any(system.hides(equation, unknown) for equation in system.equations for unknown in system.unknowns)
 
 
-def solutions(system: System, values: Values, projections: dict[int, Rat]) -> Iterator[dict[int, Real]]:
-    """Each gives every unknown, solved or not. `projections` is filled in, and can be passed again."""
-    if len(system.equations) < len(system.unknowns):
-        raise Undecided("at these values the equilibria may form a continuum")
-    unknowns, options = sorted(system.unknowns), []
-    for unknown in unknowns:
-        if not is_polynomial(system):
-            if len(unknowns) > 1:
-                raise Undecided("several unknowns remain inside functions that are not rational")
-            roots = _scanned(lambda x, u=unknown: values.with_atoms({u: x})(system.equations[0]))  # type: ignore[misc]
-        else:
-            if unknown not in projections:
-                projections[unknown] = _projection(system.equations, unknown, unknowns)
-            roots = real_roots([values(c) for c in projections[unknown].coefficients(unknown)])
-        allowed = system.signs(system.signs.field.ring.variable(unknown))
-        options.append([root for root in roots if sign_of(root) & allowed])
-    for choice in product(*options):
-        point = dict(zip(unknowns, choice, strict=True))
-        here = values.with_atoms(point)
-        if any(map(settled, map(here, system.equations if len(system.equations) > 1 else ()))):
-            continue
-        if all(sign_of(here(value)) & sign for value, sign in (*system.constraints, *system.conditions)):
-            for unknown, value in reversed(system.solved):
-                point[unknown] = values.with_atoms(point)(value)
-            yield point
+def _may_vanish(x: Real) -> bool:
+    return not (x > 0 or x < 0 or settled(x))
 
 
 def sign_of(x: Real) -> int:
@@ -72,23 +105,31 @@ def _square_free(polynomial: Rat) -> Rat:
 def _scanned(function: Callable[[Real], Real]) -> list[Real]:
     """The positive roots at which the sign changes between points of a wide grid. It can miss a close pair."""
 
-    def sign(x: Real) -> int:
+    def sign(x: Real) -> int | None:
         try:
             value = function(x)
         except NoNumber:
-            return 0
+            return None
         return (value > 0) - (value < 0)
 
-    signs = [(x, s) for x in _SCAN if (s := sign(x))]
+    grid = [(x, sign(x)) for x in _SCAN]
+    for (low, a), (high, b) in pairwise(grid[:]):
+        inside, outside = (low, high) if b is None else (high, low)
+        for _ in range(_EDGE_STEPS if (a is None) != (b is None) else 0):  # close in on the edge of the domain
+            grid.append((middle := (inside + outside) / 2, sign(middle)))
+            inside, outside = (inside, middle) if grid[-1][1] is None else (middle, outside)
+    signs = sorted((x, s) for x, s in grid if s)
     return [bisected(sign, low, high) for (low, a), (high, b) in pairwise(signs) if a != b]
 
 
-def bisected(sign: Callable[[Real], int], low: fmpq, high: fmpq) -> Real:
+def bisected(sign: Callable[[Real], int | None], low: fmpq, high: fmpq) -> Real:
     """A ball around a point at which the sign changes."""
     first = sign(low)
     for _ in range(ctx.prec - 64):
         middle = (low + high) / 2
-        if not (here := sign(middle)):
-            break
+        if not (here := sign(middle)):  # too close to the root to tell, so step aside
+            middle = (2 * low + high) / 3
+            if not (here := sign(middle)):
+                break
         low, high = (middle, high) if here == first else (low, middle)
     return arb(low).union(arb(high))

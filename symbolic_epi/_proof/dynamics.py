@@ -28,12 +28,12 @@ class Dynamics:
     @staticmethod
     def of(field: Field, model: ModelData) -> Dynamics:
         signs = Signs(field, {field.index(state): NONNEGATIVE for state in model.states})
-        rates = {state: field.read(rate, keep_sums=True) for state, rate in model.equations.items()}
+        rates = {state: field.read_terms(rate) for state, rate in model.equations.items()}
         used = set(reachable(model.equations.values(), model.where))
         return Dynamics(field, signs, rates, tuple(state for state in rates if state in used))
 
     def restated(self, equations: Mapping[str, Expr]) -> Dynamics:
-        rates = {state: self.field.read(equations[state], keep_sums=True) for state in self.rates}
+        rates = {state: self.field.read_terms(equations[state]) for state in self.rates}
         require(all(self.field.equal(rates[x], self.rates[x]) for x in rates), "the abbreviations change nothing")
         return replace(self, rates=rates)
 
@@ -127,5 +127,5 @@ def rescaled(dynamics: Dynamics, new: Mapping[str, Rat], rates: Mapping[str, Exp
     for name, rate in rates.items():
         (gradient,) = dynamics.derivatives(dynamics.point({}), [new[name]], old)
         change = field.ring.sum(slope * dynamics.rates[x] for slope, x in zip(gradient, old, strict=True))
-        require(field.equal(change, back(field.read(rate, keep_sums=True))), "the new system follows from the old")
+        require(field.equal(change, back(field.read_terms(rate))), "the new system follows from the old")
     return _conclude(rates)

@@ -96,7 +96,7 @@ def _has_positive_root(signs: Signs, polynomial: Sequence[Rat]) -> bool | None:
 def existence(branches: Theorem[Branches]) -> Theorem[Alternatives]:
     """Criteria for at least one branch to exist."""
     system, polynomial = branches.value.system, branches.value.polynomial
-    if branches.provided:
+    if any(map(system.unknowns_of, system.provided)):
         raise Undecided("the elimination divides by a quantity that may vanish, and that case is not covered")
     cases = _root_cases(system, polynomial) if polynomial else [[]]
     return _conclude([[*system.conditions, *case] for case in cases], branches)

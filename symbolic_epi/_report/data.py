@@ -13,7 +13,12 @@ FORMAT = 1
 _NUMBERS = ("number", "branches")
 
 
-def as_json(parameters: Sequence[str], assume: Iterable[Compare], results: Iterable[Result], scenarios: Mapping[str, Iterable[Result]] | None = None) -> str:
+def as_json(
+    parameters: Sequence[str],
+    assume: Iterable[Compare],
+    results: Iterable[Result],
+    scenarios: Mapping[str, Iterable[Result]] | None = None,
+) -> str:
     document: dict[str, Any] = {
         "format": FORMAT,
         "parameters": list(parameters),

@@ -74,9 +74,13 @@ def report_texts(model: ModelData, formats: Iterable[str], budget: float, progre
     derivation = derive(study, {name: with_values(model, name, {}) for name in model.scenarios}, progress)
     with progress("typesetting"):
         notation = notation_of(study)
-        texts = {f"report.{kind}": render("report.jinja", kind, notation, _context(study, derivation)) for kind in formats}
+        texts = {
+            f"report.{kind}": render("report.jinja", kind, notation, _context(study, derivation)) for kind in formats
+        }
     scenarios = {found.name: found.results for found in derivation.scenarios if found.name is not None}
-    return texts | {"results.json": as_json(parameters(study), assumptions(study), derivation.results.values(), scenarios)}
+    return texts | {
+        "results.json": as_json(parameters(study), assumptions(study), derivation.results.values(), scenarios)
+    }
 
 
 def write_report(
@@ -97,5 +101,7 @@ def write_report(
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}", "Choose another folder for the output.") from None
+        raise InputError(
+            f"cannot write to {folder}: {error.strerror}", "Choose another folder for the output."
+        ) from None
     return list(drafts)

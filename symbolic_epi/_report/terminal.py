@@ -14,6 +14,8 @@ _DIGITS = 10
 
 def as_text(result: Result) -> str:
     head, lines = f"{result.name} ({result.status})", []
+    if result.reason:
+        lines.append(str(result.reason))
     if result.value is not None:
         lines += _lines(result.value, text)
     if result.provided:
@@ -28,8 +30,6 @@ def as_text(result: Result) -> str:
     for position, number in enumerate(branches or [result.number] * (result.number is not None and not is_point), 1):
         label = f", branch {position}" if len(branches or ()) > 1 else ""
         lines.append(f"at the values{label}: {_number(number)}")
-    if result.reason:
-        lines.append(str(result.reason))
     return "\n  ".join([head, *lines])
 
 

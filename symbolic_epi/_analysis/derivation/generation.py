@@ -110,7 +110,9 @@ def bifurcation_section(desk: Desk) -> BifurcationSection | None:
         return None
     found, write = centre(study), writer(study)
     values = [found.critical.value, *found.right.values(), *found.left.values()]
-    critical, *entries, a, b = map(write.checked, write.shortened([*values, found.crossing.value.a, found.crossing.value.b]))
+    critical, *entries, a, b = map(
+        write.checked, write.shortened([*values, found.crossing.value.a, found.crossing.value.b])
+    )
     right, left = entries[: len(found.right)], entries[len(found.right) :]
     fold = desk("saddle_node")
     threshold = controlled(study).threshold if fold.status == "proved" else None

@@ -65,7 +65,9 @@ def free_section(desk: Desk) -> FreeSection:
         return FreeSection(point, exists, [], [], [], [], [], optional(_without_outside_source, study))
     free, write = free_point(study), writer(study)
     atoms = [study.field.atoms[i] for x in free.rest.value.coordinates.values() if (i := x.as_variable()) is not None]
-    others = optional(lambda: [list(map(write.checked, p.value.coordinates.values())) for p in other_free_points(study)])
+    others = optional(
+        lambda: [list(map(write.checked, p.value.coordinates.values())) for p in other_free_points(study)]
+    )
     return FreeSection(
         point,
         exists,

@@ -38,7 +38,9 @@ class Scenario:
 def scenario(desk: Desk, name: str | None, scalars: list[str], equilibria: list[str]) -> Scenario:
     model, known = desk.study.model, parameters(desk.study)
     changes = [(Sym(key), value) for key, value in model.scenarios.get(name or "", {}).items() if key in known]
-    changes = changes if name is not None else [(Sym(key), v) for key in known if (v := desk.numbers.values.given.get(key))]
+    changes = (
+        changes if name is not None else [(Sym(key), v) for key in known if (v := desk.numbers.values.given.get(key))]
+    )
     missing = symbols(desk.numbers.missing(known))
     branches, lacking, unknown, results = [], [], [], [desk(scalar) for scalar in scalars]
     for label in equilibria if not missing else ():

@@ -100,7 +100,10 @@ def _descartes(study: Study, branches: Branches) -> list[SignRow]:
         if margin and signs(coefficients[-1]) & NIL:
             sides = [signs.assuming(margin, side) for side in (POSITIVE, NEGATIVE)]
             if all(side.impossible or side(coefficients[-1]) in (POSITIVE, NEGATIVE) for side in sides):
-                cases = [(Compare(number.symbol, ">", ONE), [(margin, POSITIVE)]), (Compare(number.symbol, "<", ONE), [(margin, NEGATIVE)])]
+                cases = [
+                    (Compare(number.symbol, ">", ONE), [(margin, POSITIVE)]),
+                    (Compare(number.symbol, "<", ONE), [(margin, NEGATIVE)]),
+                ]
     for case, criteria in cases:
         here = assuming(signs, criteria)
         options = [[s for s in (POSITIVE, NEGATIVE) if here(c) & s] or [NIL] for c in coefficients]

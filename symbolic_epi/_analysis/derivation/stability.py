@@ -43,13 +43,14 @@ class Factor:
 
 @dataclass(frozen=True)
 class BlockSteps:
-    """`roots` are the eigenvalues from linear factors. `settled` gives, for each factor under the parametrisation,
+    """`roots` are the eigenvalues from linear factors that are always negative. `settled` gives, for each factor under the parametrisation,
     its degree and the determinants that were shown positive.
     """
 
     states: list[Expr]
     method: str | None
     roots: list[Expr]
+    doubtful_roots: list[Expr]
     factors: list[Factor]
     zeros: int
     always: bool
@@ -82,10 +83,13 @@ def _block(study: Study, absent: Absent, block: tuple[int, ...], variable: Sym) 
     parts, found = optional(factored, study, absent, block), optional(argument, study, absent, block)
     factors = parts.formulas if parts else ()
     signs = signs_where_it_exists(study, absent)
+    constants = (factor[1] for factor in factors if len(factor) == 2 and factor[1] != ZERO)
+    linear = {c: signs.shows(study.field.read(c), POSITIVE) for c in constants}
     return BlockSteps(
         symbols(setting(study).dynamics.live[i] for i in block),
         found.method if found else None,
-        [negate(factor[1]) for factor in factors if len(factor) == 2 and factor[1] != ZERO],
+        [negate(c) for c, positive in linear.items() if positive],
+        [negate(c) for c, positive in linear.items() if not positive],
         [_factor(study, factor, variable) for factor in factors if len(factor) > 2],
         found.verdict.value.zeros if found else 0,
         bool(found and all(signs.shows(need, POSITIVE) for need in found.verdict.value.needs)),

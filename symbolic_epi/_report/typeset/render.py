@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2.bccache import Bucket, BytecodeCache
 
 from symbolic_epi._report.typeset.fragments import Fragment
 from symbolic_epi._report.typeset.kit import Kit
@@ -52,10 +53,28 @@ class _Environment(Environment):
     concat = staticmethod(_finished)
 
 
+class _Compiled(BytecodeCache):
+    """Each rendering has an environment of its own, but the templates need compiling only once."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if bucket.key in self._code:
+            bucket.bytecode_from_string(self._code[bucket.key])
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _Compiled()
+
+
 def _environment(format: Format, notation: Notation) -> Environment:
     kit = Kit(format, notation)
     environment = _Environment(
         loader=FileSystemLoader(template_folder()),
+        bytecode_cache=_COMPILED,
         undefined=StrictUndefined,
         finalize=kit.show,
         extensions=[RawLiterals],
