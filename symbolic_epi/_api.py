@@ -60,7 +60,7 @@ class Result:
     @property
     def reason(self) -> str | None:
         """Why the result is not proved."""
-        return self._result.reason and str(self._result.reason)
+        return str(self._result.reason) if self._result.reason else None
 
     @cached_property
     def value(self) -> Any:

@@ -8,6 +8,7 @@ import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from symbolic_epi._analysis.catalogue import result
@@ -90,9 +91,9 @@ def _say(message: str) -> None:
 
 
 @contextmanager
-def _announced(work: str) -> Iterator[None]:
+def _announced(model: str, work: str) -> Iterator[None]:
     """Say what is going on if it takes a while."""
-    timer = threading.Timer(_QUIET_SECONDS, _say, [f"working on {work} ..."])
+    timer = threading.Timer(_QUIET_SECONDS, _say, [f"{model}: working on {work} ..."])
     timer.start()
     try:
         yield
@@ -109,7 +110,7 @@ def _show(options: argparse.Namespace) -> None:
     study, numbers = prepare(load(options.model), options.scenario, settings, options.budget)
     results = []
     for name in dict.fromkeys(options.names or main_results(study)):
-        with _announced(name):
+        with _announced(study.model.name, name):
             results.append(result(study, numbers, name))
     for note in notes(study, numbers):
         _say(f"warning: {note}")
@@ -139,9 +140,7 @@ def _report(options: argparse.Namespace) -> None:
     for model, found in zip(models, warnings, strict=True):
         for note in found:
             _say(f"warning: {note}")
-        paths = write_report(
-            model, options.output, formats, options.budget, lambda part, m=model: _announced(f"{m.name}: {part}")
-        )
+        paths = write_report(model, options.output, formats, options.budget, partial(_announced, model.name))
         _say(f"wrote {', '.join(map(str, paths))}")
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeVar
 
 from symbolic_epi._algebra.matrices import Rows
 from symbolic_epi._analysis import bifurcation, control, equilibria, generation, reproduction, spectrum, stability
@@ -25,6 +25,8 @@ from symbolic_epi._proof.theorem import Theorem, written
 from symbolic_epi._syntax.parser import parse_expression
 from symbolic_epi._syntax.reasons import NoResult, Reason, Undecided, Undefined
 from symbolic_epi._syntax.tree import Expr, Sym, names
+
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -190,10 +192,10 @@ _PROPERTIES: dict[str, Callable[..., Entry]] = {
 }
 
 
-def _lookup(table: Mapping[str, Callable[..., Any]], name: str, part: Part, given: int) -> Callable[..., Any]:
+def _lookup(table: Mapping[str, Callable[..., Found]], name: str, part: Part, given: int) -> Callable[..., Found]:
     """The table's function for this part, once the number of arguments is seen to fit it."""
     if part.word not in table:
-        known = [*table, *(_EQUILIBRIA if table is _RESULTS else ())]
+        known = [*table, *(_EQUILIBRIA if "R0" in table else ())]
         close = get_close_matches(part.word, known, n=1)
         raise malformed(name, f"Did you mean {close[0]}?" if close else f"The choices are {', '.join(known)}.")
     function = table[part.word]
@@ -210,15 +212,13 @@ def _entry(study: Study, name: str, parts: Sequence[Part]) -> Entry:
         if any(part.arguments for part in parts[:-1]):
             raise malformed(name)
         whole = Part(".".join(part.word for part in parts), parts[-1].arguments)
-        entry: Entry = _lookup(_RESULTS, name, whole, 1)(study, *whole.arguments or ())
-        return entry
+        return _lookup(_RESULTS, name, whole, 1)(study, *whole.arguments or ())
     if len(more) > 1:
         raise malformed(name)
     find = _lookup(_PROPERTIES, name, more[0], 2) if more else None
     absent = _lookup(_EQUILIBRIA, name, first, 1)(study, *first.arguments or ())
     if find:
-        entry = find(study, absent, *more[0].arguments or ())
-        return entry
+        return find(study, absent, *more[0].arguments or ())
     return Entry(
         lambda: equilibria.equilibrium(study, absent).formulas, lambda n, _: n.points(absent), at=absent, is_point=True
     )
@@ -240,7 +240,7 @@ def _keys(study: Study, name: str, value: Any, indices: Sequence[str], labels: S
             listed = f"one of {', '.join(known)}, or " if known else ""
             raise InputError(f"{name} has no entry {index}", f"Give {listed}a position from 1 to {len(value)}.")
         keys.append(known[position] if isinstance(value, Mapping) else position)
-        value = value[keys[-1]]
+        value = list(value.values() if isinstance(value, Mapping) else value)[position]
     return keys
 
 
@@ -255,7 +255,8 @@ def result(study: Study, numbers: Numbers, name: str) -> Result:
 
 
 def _result(study: Study, numbers: Numbers, name: str, entry: Entry, indices: Sequence[str]) -> Result:
-    value, found, failure = None, Result(name, "numeric"), None
+    value, found = None, Result(name, "numeric")
+    failure: NoResult | None = None
     try:
         if entry.exact:
             exact = entry.exact()

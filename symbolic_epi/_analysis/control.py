@@ -35,7 +35,7 @@ def type_number(study: Study, state: str) -> Theorem[Expr]:
 
 
 def solved_for(study: Study, number: Number, parameter: str) -> Theorem[Rat]:
-    """The parameter's value at which the number is 1, if the equation is linear in it once a radical is squared away."""
+    """The parameter's value at which the number is 1, if the equation, without its radical, is linear in it."""
     field, index, signs = study.field, study.field.index(parameter), number.radius.value.source.signs
     last = number.radius.value.below[-1] if number.radius.value.below else field.one
     equation, branch = field.reveal(last, [index]).numerator, None

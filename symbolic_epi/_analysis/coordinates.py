@@ -95,7 +95,7 @@ def _written_out(study: Study, system: System) -> dict[int, Rat]:
 
 
 def _from_equations(study: Study, cases: Cases) -> Iterator[tuple[int, Rat, bool]]:
-    """What each of the model's own equations gives for an unknown in which it is linear, and whether it is that unknown's."""
+    """What each first equation gives for an unknown in which it is linear, and whether it is that unknown's own."""
     for system in explore(cases.dynamics, cases.problem, lambda _: None).value.systems:
         for equation, origin in zip(system.equations, system.origins, strict=True):
             for unknown in sorted(system.unknowns & equation.variables):

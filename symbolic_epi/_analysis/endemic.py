@@ -108,8 +108,8 @@ def _with_sizes(study: Study, plain: Problem, sizes: dict[int, Rat]) -> Problem:
             rate = rate.substitute(index, symbol).substitute(min(members.variables), symbol - members + first)
         equations[state] = rate
     helpers = {min(symbol.variables): field.atoms[index].parts[0] for index, symbol in sizes.items()}
-    members = [[study.states[i] for i in sorted(total.variables)] for total in helpers.values()]
-    combinations = [(states[0], dict.fromkeys(states, field.one)) for states in members]
+    groups = [[study.states[i] for i in sorted(total.variables)] for total in helpers.values()]
+    combinations = [(states[0], dict.fromkeys(states, field.one)) for states in groups]
     return replace(plain, helpers=helpers, equations=equations, combinations=combinations)
 
 

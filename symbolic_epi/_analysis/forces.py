@@ -37,9 +37,9 @@ def forces(study: Study) -> Forces:
     groups: dict[tuple[str, str, bool], list[Term]] = {}
     for term in (term for state in dynamics.live for term in terms(study)[state]):
         found = {substrates.get(flow.key) for flow in term.flows}
-        if len(found) == 1 and (substrate := found.pop()) and term.value.length == 1:
-            if term.value.numerator.degree(field.index(substrate)) == 1:
-                groups.setdefault((term.state, substrate, term.gain), []).append(term)
+        substrate = found.pop() if len(found) == 1 and term.value.length == 1 else None
+        if substrate and term.value.numerator.degree(field.index(substrate)) == 1:
+            groups.setdefault((term.state, substrate, term.gain), []).append(term)
 
     vectors = {key: _vector(study, members, key[1]) for key, members in groups.items()}
     known: list[tuple[Vector, Force]] = []

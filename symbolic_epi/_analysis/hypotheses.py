@@ -67,15 +67,13 @@ def _empty_states(study: Study) -> Hypothesis:
             "A2", "fails", Reason("the term {} leaves {} even when it is empty", term.size, Sym(term.state))
         )
     for state, formula in (found.split if found else split(study)).moves.items():
-        for term in Splitter(study).terms(state, formula):
-            empty = optional(dynamics.face([state]), study.field.read_terms(formula))
-            if term.gain and empty is not None and not dynamics.signs.shows(empty, NONPOSITIVE):
-                if any(state not in flow.carriers for flow in term.flows):
-                    return Hypothesis(
-                        "A2",
-                        "fails",
-                        Reason("the transition {} leaves {} even when it is empty", term.size, Sym(state)),
-                    )
+        empty = optional(dynamics.face([state]), study.field.read_terms(formula))
+        for term in (
+            Splitter(study).terms(state, formula) if empty and not dynamics.signs.shows(empty, NONPOSITIVE) else ()
+        ):
+            if term.gain and any(state not in flow.carriers for flow in term.flows):
+                remark = Reason("the transition {} leaves {} even when it is empty", term.size, Sym(state))
+                return Hypothesis("A2", "fails", remark)
     for term in every_term(study):
         rate = optional(dynamics.face([term.state]), dynamics.rates[term.state]) if term.gain else study.field.zero
         if rate is None:
@@ -102,7 +100,7 @@ def _invariance(study: Study) -> Hypothesis:
 
 
 def _stability(study: Study) -> Hypothesis:
-    """(A5) Without new infections the disease-free state is stable: V is an M-matrix, and the other blocks are stable."""
+    """(A5) V is an M-matrix, and the blocks of the uninfected states are stable."""
     sick, found = infected(study).states, optional(generation, study)
     every = optional(arguments, study, sick)
     if found is None or every is None:

@@ -31,7 +31,7 @@ def _splitting(study: Study, absent: Absent) -> Theorem[Regular]:
 @step
 def invaders(study: Study, absent: Absent) -> list[Number]:
     """One number for each group of absent states that gets new infections at the equilibrium."""
-    ngm, found = _splitting(study, absent), []
+    ngm, found = _splitting(study, absent), list[Number]()
     suffix, superscript = mark(study, absent)
     for block in fed_blocks(ngm.value.F, ngm.value.V):
         members = {absent[i] for i in block}

@@ -60,7 +60,7 @@ def split(study: Study, growth: Collection[Term] = ()) -> Split:
     states, every = infected(study).states, terms(study)
     if (given := study.model.new_infections) is not None:
         return Split({x: given.get(x, ZERO) for x in states}, {x: _rest(study, x, given.get(x)) for x in states}, [])
-    role = roles(study) | dict.fromkeys(growth, "growth")
+    role: dict[Term, Role] = {**roles(study), **dict.fromkeys(growth, "growth")}
     new, moves, listed = {}, {}, list[tuple[str, Expr, Role]]()
     for state in states:
         new[state] = add(*regrouped((term for term in every[state] if role.get(term) in NEW), every[state]))

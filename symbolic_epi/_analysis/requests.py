@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from symbolic_epi._errors import InputError
 
@@ -56,5 +57,5 @@ def bracketed(text: str, start: int, opener: str) -> tuple[tuple[str, ...] | Non
         if not expected or (character == "," and len(expected) == 1):
             cuts.append(position)
         if not expected:
-            return tuple(text[a + 1 : b].strip() for a, b in zip(cuts, cuts[1:], strict=False)), position + 1
+            return tuple(text[a + 1 : b].strip() for a, b in pairwise(cuts)), position + 1
     raise malformed(text, f"A bracket {opener} is not closed.")

@@ -1,5 +1,7 @@
 """The system in the variables of `[rescale]`."""
 
+from collections.abc import Mapping
+
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.setting import written_setting
@@ -13,7 +15,7 @@ from symbolic_epi._syntax.tree import Expr, Sym, add, reachable
 
 
 @step
-def rescaled(study: Study) -> Theorem[dict[str, Expr]]:
+def rescaled(study: Study) -> Theorem[Mapping[str, Expr]]:
     """States that are not replaced keep their names. A total that divides them becomes a state, if it is needed."""
     field, write, model = study.field, writer(study), study.model
     if not model.rescale:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from symbolic_epi._algebra.signs import ALLOWED, POSITIVE
+from symbolic_epi._algebra.signs import NONZERO
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Term, regrouped, summands, terms
@@ -115,9 +115,9 @@ def written_setting(study: Study) -> Setting:
     for share in dict.fromkeys(node for formula in formulas for node in _shares(formula)):
         bound = Compare(add(*(negate(part) for part in summands(share) if part != ONE)), "<", ONE)
         value, signs = study.field.read(share), setting.dynamics.signs
-        if study.states.keys().isdisjoint(study.field.symbols(value)) and signs(value) & POSITIVE:
-            if signs(value) & ALLOWED["<"] and file_values(study).admits(bound) is not False:
-                setting = setting.with_bound(Bound(bound, Reason("{} is a share of a flow", share)))
+        is_constant = study.states.keys().isdisjoint(study.field.symbols(value))
+        if is_constant and signs(value) & NONZERO == NONZERO and file_values(study).admits(bound) is not False:
+            setting = setting.with_bound(Bound(bound, Reason("{} is a share of a flow", share)))
     return setting
 
 

@@ -15,7 +15,8 @@ _SWELL = 500_000  # a bound on the terms after a substitution, past which coeffi
 class Strategy:
     """Solve linear equations whose solution is plainly not negative first, and the `late` unknowns last.
 
-    A `bold` strategy will also divide by what may vanish, until one unknown is left. Any other does so only for the last.
+    A `bold` strategy will also divide by what may vanish, until one unknown is left.
+    Any other does so only for the last.
     """
 
     def __init__(self, late: Collection[int] = (), bold: bool = False, split_all: bool = False) -> None:
@@ -30,7 +31,9 @@ class Strategy:
         if isinstance(move, Solve) and 1 < len(system.unknowns) <= 3:
             pivot = system.equations[move.equation]
             users = {position: e for position, e in enumerate(system.equations) if move.unknown in e.variables}
-            if any(e.length * pivot.length ** e.degree(move.unknown) > _SWELL for e in users.values() if e is not pivot):
+            if any(
+                e.length * pivot.length ** e.degree(move.unknown) > _SWELL for e in users.values() if e is not pivot
+            ):
                 for position, equation in users.items():
                     if equation not in self._abbreviated:
                         (short,) = system.after(Abbreviate(position))

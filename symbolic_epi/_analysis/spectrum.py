@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from itertools import product
 
 from symbolic_epi._algebra import matrices
-from symbolic_epi._algebra.hurwitz import Monic, monic_factors
+from symbolic_epi._algebra.hurwitz import Monic, hurwitz_determinant, lienard_chipart_orders, monic_factors
 from symbolic_epi._algebra.matrices import Rows
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.endemic import Absent
-from symbolic_epi._analysis.equilibria import is_free, named_point
+from symbolic_epi._analysis.equilibria import is_free, mark, named_point
 from symbolic_epi._analysis.generation import generation
 from symbolic_epi._analysis.reproduction import strain_numbers
 from symbolic_epi._analysis.study import Study, optional, step
@@ -52,7 +52,7 @@ def jacobian_values(study: Study, absent: Absent) -> Rows:
 
 @step
 def short_jacobian(study: Study, absent: Absent) -> Rows:
-    """In blocks of three states or more, with a name for each product that holds the equilibrium's coordinates.
+    """In blocks of three states or more, with a name for each product among the entries.
 
     The coefficients of the characteristic polynomial are then a fraction of their length.
     """
@@ -61,7 +61,7 @@ def short_jacobian(study: Study, absent: Absent) -> Rows:
 
     def short(term: Rat) -> Rat:
         scale, _ = term.factor()
-        if len(term.variables) < 2 or term.variables.isdisjoint(write.state_like):
+        if len(term.variables) < (3 if term.variables.isdisjoint(write.state_like) else 2):
             return term
         if (unit := term / field.constant(scale)) not in named:
             name = study.names.numbered(("entry", absent), "uwqgpz" + LETTERS)
@@ -77,7 +77,7 @@ def short_jacobian(study: Study, absent: Absent) -> Rows:
                 )
             else:
                 rows[i][j] = short(entry)
-    return rows
+    return [[named.get(entry) or (-named[-entry] if -entry in named else entry) for entry in row] for row in rows]
 
 
 @step
@@ -100,7 +100,7 @@ def factored(study: Study, absent: Absent, block: tuple[int, ...]) -> Factored:
     if len(factors) < len(block):
         factors = max(factors, optional(_opened_factors, study, whole, variable) or [], key=len)
     numbers = strain_numbers(study) if is_free(study, absent) else []
-    formulas = []
+    formulas: list[tuple[Expr, ...]] = []
     for factor in sorted(factors, key=len):
         *others, last = (field.zero if field.is_zero(c) else c for c in factor)
         shown = [write(c) for c in (*others, with_thresholds(study, last, numbers))]
@@ -127,6 +127,26 @@ def _named(study: Study, wish: str, formula: Expr) -> Expr:
 
 def all_blocks(study: Study, absent: Absent) -> list[Factored]:
     return [factored(study, absent, block) for block in blocks(study, absent)]
+
+
+@step
+def minor_symbols(study: Study, absent: Absent, factor: tuple[Expr, ...]) -> list[Sym]:
+    """Names for a factor's Hurwitz determinants. A second factor at the same equilibrium takes another letter."""
+    suffix, superscript = mark(study, absent)
+    letters = ["Delta", "Gamma", "Theta", "Xi", "Psi", "Omega", "Phi", "H"]
+    letter = next((x for x in letters if all(study.names.is_free(f"{x}_1{s}") for s in ("", f"_{suffix}"))), None)
+    stem = letter or study.names.stem((absent, factor), ["H"])
+    return [Sym(study.names.marked(f"{stem}_{order}", suffix, superscript)) for order in range(1, len(factor))]
+
+
+@step
+def name_minors(study: Study, absent: Absent, factor: tuple[Expr, ...]) -> None:
+    """Let conditions call the long determinants by name."""
+    field, write = study.field, writer(study)
+    values = [field.read(formula) for formula in factor]
+    for order in lienard_chipart_orders(len(factor) - 1) if len(factor) > 4 else ():
+        formula = write.factored(hurwitz_determinant(field, values, order))
+        write.factor_names |= write.name(minor_symbols(study, absent, factor)[order - 1].name, formula).variables
 
 
 @step

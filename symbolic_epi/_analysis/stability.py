@@ -15,7 +15,7 @@ from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import controlled, strain_numbers
 from symbolic_epi._analysis.setting import is_linear_loss
 from symbolic_epi._analysis.solver import positive_moves
-from symbolic_epi._analysis.spectrum import blocks, factored, jacobian_values
+from symbolic_epi._analysis.spectrum import blocks, factored, jacobian_values, name_minors
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import every_term
 from symbolic_epi._analysis.thresholds import condition
@@ -60,14 +60,16 @@ def argument(study: Study, absent: Absent, block: tuple[int, ...]) -> Argument:
         if set(number.states) == states:
             return Argument(block, "number", kernel.by_radius(number.radius), number)
     negated = [[-entry for entry in row] for row in matrices.part(jacobian_values(study, absent), block)]
-    if len(block) > 2 and has_z_pattern(signs, negated) and is_free(study, absent):
-        if verdict := optional(kernel.by_m_matrix, rest, block):
-            return Argument(block, "m-matrix", verdict)
+    is_cooperative = len(block) > 2 and is_free(study, absent) and has_z_pattern(signs, negated)
+    if is_cooperative and (verdict := optional(kernel.by_m_matrix, rest, block)):
+        return Argument(block, "m-matrix", verdict)
     plain = optional(lambda: kernel.by_factors(factored(study, absent, block).theorem))
     if plain and all(signs.glance(need.numerator) == POSITIVE == signs(need.denominator) for need in plain.value.needs):
         return Argument(block, "coefficients", plain)
     if not is_free(study, absent) and (verdict := optional(_by_parametrisation, study, absent, block)):
         return Argument(block, "parametrisation", verdict)
+    for factor in factored(study, absent, block).formulas:
+        optional(name_minors, study, absent, factor)
     return Argument(block, "coefficients", plain or kernel.by_factors(factored(study, absent, block).theorem))
 
 

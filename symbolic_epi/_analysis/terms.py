@@ -212,7 +212,7 @@ class Splitter:
 
         if required := tuple(states[i] for i in inside if vanishes([i])):
             return [required]
-        enough = [(states[i],) for i in inside if not vanishes(j for j in inside if j != i)]
+        enough: list[tuple[str, ...]] = [(states[i],) for i in inside if not vanishes(j for j in inside if j != i)]
         return enough if enough and (len(enough) < len(inside) or vanishes(inside)) else [()]
 
 

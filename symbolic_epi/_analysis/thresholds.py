@@ -22,7 +22,8 @@ def with_thresholds(study: Study, value: Rat, numbers: Sequence[Number]) -> Rat:
     """With each factor that vanishes where a number is 1 written as that number minus 1."""
     for number in numbers:
         if value and number.margin and value.length > 1:
-            value = optional(_with_gap, study, value, number) or value
+            found = optional(_with_gap, study, value, number)
+            value = found or value
     return value
 
 

@@ -27,7 +27,7 @@ def real_roots(coefficients: Sequence[Real]) -> list[Real]:
             if factor.degree() == 1:
                 roots.append(-factor[0] / factor[1])
             else:
-                roots += [root.real for root, _ in factor.complex_roots() if root.imag.is_zero()]
+                roots += [root.real for root in _complex_roots(factor) if root.imag.is_zero()]
     else:
         size = len(coefficients) - 1
         last = [-c / coefficients[-1] for c in coefficients[:-1]]
@@ -46,7 +46,7 @@ def eigenvalues(matrix: Sequence[Sequence[Real]]) -> list[Complex]:
             found.append((settled(part[0][0]), Fraction(0)))
         elif all(isinstance(entry, fmpq) for row in part for entry in row):
             for factor, multiplicity in fmpq_mat(part).charpoly().factor()[1]:  # type: ignore[arg-type]
-                found += [_settled(root) for root, _ in factor.complex_roots()] * multiplicity
+                found += [_settled(root) for root in _complex_roots(factor)] * multiplicity
         else:
             found += map(_settled, _ball_eigenvalues(part))
     return sorted(found, key=lambda z: (-float(z[0]), -z[1]))
@@ -57,6 +57,11 @@ def right_quotient(F: Sequence[Sequence[Real]], V: Sequence[Sequence[Real]]) -> 
     kind: Any = fmpq_mat if all(isinstance(x, fmpq) for row in (*F, *V) for x in row) else arb_mat
     quotient: list[list[Real]] = (kind(F) * kind(V).inv()).tolist()
     return quotient
+
+
+def _complex_roots(irreducible: fmpq_poly) -> list[acb]:
+    pairs: Any = irreducible.complex_roots()  # the type stubs leave out the multiplicities
+    return [root for root, _ in pairs]
 
 
 def _settled(z: acb) -> Complex:

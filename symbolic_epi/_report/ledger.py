@@ -7,7 +7,7 @@ from typing import Any
 from symbolic_epi._analysis.results import formulas_in
 from symbolic_epi._syntax.tree import Add, Expr, Sym, names, reachable, size
 
-LONGEST_PRINTED = 300  # symbols
+LONGEST_PRINTED = 160  # symbols
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ def number_steps(study: Study, number: Number, variable: Expr) -> NumberSteps:
         number.small,
         number.degree,
         symbols(number.routes),
-        coefficients and polynomial(coefficients, variable),
+        polynomial(coefficients, variable) if coefficients else None,
         number.threshold if has_radical and radius.margin is not None else None,
         [write.comparison(minor, ">") for minor in minors],
         [number_steps(study, part, variable) for part in number.parts],

@@ -82,7 +82,8 @@ def free_section(desk: Desk) -> FreeSection:
 
 def _balances(study: Study) -> list[Expr]:
     sick, dynamics, where = infected(study).states, written_setting(study).dynamics, study.model.where
-    face, found, gone = dynamics.face(sick), [], dict[str, Expr].fromkeys(sick, ZERO)
+    face, found, gone = dynamics.face(sick), [], dict[str, Expr]()
+    gone |= dict.fromkeys(sick, ZERO)
     for name in reachable(study.model.equations.values(), where):
         if name in where and not gone.keys().isdisjoint(names(where[name])):
             gone[name] = substitute(where[name], gone)

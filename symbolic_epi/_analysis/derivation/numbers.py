@@ -25,7 +25,7 @@ class Scenario:
     """`name` is None for the model's own values. `lacking` are the equilibria that do not exist here."""
 
     name: str | None
-    changes: list[tuple[Expr, Expr]]
+    changes: list[tuple[Sym, Expr]]
     missing: list[Expr]
     broken: list[Compare]
     numbers: list[tuple[str, Fraction]]

@@ -11,7 +11,7 @@ from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import is_free
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.results import Result
-from symbolic_epi._analysis.spectrum import blocks, factored, hurwitz_formulas, routh_formulas
+from symbolic_epi._analysis.spectrum import blocks, factored, hurwitz_formulas, minor_symbols, routh_formulas
 from symbolic_epi._analysis.stability import Argument, argument, parametrisation, signs_where_it_exists
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.writing import writer
@@ -26,6 +26,7 @@ class Determinant:
     """With its coefficients written out it is `expanded` if that is short, and has `terms` terms if that is known."""
 
     order: int
+    symbol: Expr | None
     formula: Expr | None
     expanded: Expr | None = None
     terms: int | None = None
@@ -37,14 +38,16 @@ class Factor:
     degree: int
     formula: Expr
     last: Expr
+    symbol: Expr  # of the last determinant
     determinants: list[Determinant]
     routh: Matrix | None
 
 
 @dataclass(frozen=True)
 class BlockSteps:
-    """`roots` are the eigenvalues from linear factors that are always negative. `settled` gives, for each factor under the parametrisation,
-    its degree and the determinants that were shown positive.
+    """`roots` are the eigenvalues from linear factors that are always negative.
+
+    `settled` gives, for each factor under the parametrisation, its degree and the determinants shown positive.
     """
 
     states: list[Expr]
@@ -65,7 +68,7 @@ class StabilitySection:
     stable: Result
     unstable: Result
     blocks: list[BlockSteps]
-    parametrisation: list[tuple[Expr, Expr]]
+    parametrisation: list[tuple[Sym, Expr]]
 
 
 def stability_section(desk: Desk, name: str, absent: Absent, variable: Sym) -> StabilitySection:
@@ -90,7 +93,7 @@ def _block(study: Study, absent: Absent, block: tuple[int, ...], variable: Sym) 
         found.method if found else None,
         [negate(c) for c, positive in linear.items() if positive],
         [negate(c) for c, positive in linear.items() if not positive],
-        [_factor(study, factor, variable) for factor in factors if len(factor) > 2],
+        [_factor(study, absent, factor, variable) for factor in factors if len(factor) > 2],
         found.verdict.value.zeros if found else 0,
         bool(found and all(signs.shows(need, POSITIVE) for need in found.verdict.value.needs)),
         number_steps(study, found.number, variable) if found and found.number else None,
@@ -98,16 +101,23 @@ def _block(study: Study, absent: Absent, block: tuple[int, ...], variable: Sym) 
     )
 
 
-def _factor(study: Study, formulas: tuple[Expr, ...], variable: Sym) -> Factor:
+def _factor(study: Study, absent: Absent, formulas: tuple[Expr, ...], variable: Sym) -> Factor:
     values = [study.field.read(formula) for formula in formulas]
     purpose = formulas if len(formulas) > 3 else None
     table, minors = optional(routh_formulas, study, values, purpose), optional(hurwitz_formulas, study, values, purpose)
     named = {index for value in values if (index := value.as_variable()) is not None} & writer(study).tidy.closed
-    determinants = []
+    determinants, labels = [], minor_symbols(study, absent, formulas)
     for order, formula in enumerate(minors.value[:-1] if minors else (), start=1):
         expanded = optional(_written_out, study, formula, named) if order > 1 and len(formulas) < 8 else None
-        determinants.append(_described(study, order, formula, expanded))
-    return Factor(len(formulas) - 1, polynomial(formulas, variable), formulas[-1], determinants, table and table.value)
+        determinants.append(_described(study, order, labels[order - 1], formula, expanded))
+    return Factor(
+        len(formulas) - 1,
+        polynomial(formulas, variable),
+        formulas[-1],
+        labels[-1],
+        determinants,
+        table.value if table else None,
+    )
 
 
 def _written_out(study: Study, formula: Expr, named: set[int]) -> Rat:
@@ -115,12 +125,13 @@ def _written_out(study: Study, formula: Expr, named: set[int]) -> Rat:
         return study.field.expand(study.field.read(formula, whole=False), named.__contains__)
 
 
-def _described(study: Study, order: int, formula: Expr | None, value: Rat | None) -> Determinant:
+def _described(study: Study, order: int, symbol: Expr | None, formula: Expr | None, value: Rat | None) -> Determinant:
     if not value:
-        return Determinant(order, formula)
+        return Determinant(order, symbol, formula)
     short = optional(writer(study).checked, value) if value.length <= 12 else None
+    mixed = writer(study).signs.glance(value.numerator) != POSITIVE
     expanded = short if short and size(short) <= _LONGEST_SHOWN else None
-    return Determinant(order, formula, expanded, value.numerator.length, len(value.coefficient_signs()) > 1)
+    return Determinant(order, symbol, formula, expanded, value.numerator.length, mixed)
 
 
 def _settled(study: Study, found: Argument) -> list[tuple[int, list[Determinant]]]:
@@ -128,5 +139,5 @@ def _settled(study: Study, found: Argument) -> list[tuple[int, list[Determinant]
     for needs in found.verdict.value.settled:
         degree = next(n for n in range(len(needs) + 1) if n + len(lienard_chipart_orders(n)) == len(needs))
         minors = zip(lienard_chipart_orders(degree), needs[degree:], strict=True)
-        summary.append((degree, [_described(study, order, None, minor) for order, minor in minors]))
+        summary.append((degree, [_described(study, order, None, None, minor) for order, minor in minors]))
     return summary

@@ -38,7 +38,6 @@ _LETTERS = {
     "K": ("K", "G", "Q"),
     "J": ("J", "A"),
     "inverse": ("U", "W"),
-    "Delta": ("Delta", "H", "Gamma"),
 }
 
 
