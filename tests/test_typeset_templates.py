@@ -109,7 +109,7 @@ def test_a_matrix_that_cannot_fit_lists_its_entries():
 
 def test_a_wide_table_is_split_and_repeats_its_first_column():
     markdown, latex = both("{{ doc.table(['key'] + ['h'] * 12, [['k'] + ['1.2345678901'] * 12], 'l' + 'r' * 12) }}")
-    assert latex.count("key") == latex.count(r"\begin{longtable}") > 1
+    assert latex.count("key") == latex.count(r"\begin{tabular}") > 1
     assert latex.count("1.2345678901") == markdown.count("1.2345678901") == 12
 
 

@@ -10,6 +10,7 @@ from symbolic_epi._analysis.endemic import Absent, absence, eliminated
 from symbolic_epi._analysis.generation import generation, setting
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.reproduction import strain_numbers, strains
+from symbolic_epi._analysis.results import provisos
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.thresholds import condition
 from symbolic_epi._analysis.writing import writer
@@ -19,6 +20,7 @@ from symbolic_epi._proof.dynamics import Rest
 from symbolic_epi._proof.elimination import no_solution
 from symbolic_epi._proof.existence import Branches
 from symbolic_epi._proof.theorem import Theorem, written
+from symbolic_epi._syntax.reasons import Reason, Undecided
 from symbolic_epi._syntax.tree import ZERO, Condition, Expr, reachable
 
 
@@ -69,6 +71,15 @@ def equilibrium(study: Study, absent: Absent) -> Equilibrium:
 
 @step
 def exists(study: Study, absent: Absent) -> Theorem[Condition]:
+    found = _existence(study, absent)
+    if provided := provisos(study, found):
+        cases = found.value.cases
+        answer = Reason("exactly when {}", found.value) if any(cases) else Reason("always" if cases else "never")
+        raise Undecided("where {} it exists {}, but the other case is not settled", provided, answer)
+    return found
+
+
+def _existence(study: Study, absent: Absent) -> Theorem[Condition]:
     signs = setting(study).dynamics.signs
     if is_free(study, absent):
         if (proof := optional(impossibility, study)) is not None:
