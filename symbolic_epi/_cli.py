@@ -16,6 +16,7 @@ from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.overview import assumptions, main_results, notes
 from symbolic_epi._api import prepare
 from symbolic_epi._errors import InputError
+from symbolic_epi._model import Claim
 from symbolic_epi._read.files import example_names, example_text, load
 from symbolic_epi._report.data import as_json
 from symbolic_epi._report.terminal import as_latex, as_text
@@ -37,13 +38,24 @@ result names:
 example:
   symbolic-epi show dengue-isolation Rc 'endemic[I_H]' --set b=0.3
 """
+_CLAIMS = """\
+claims:
+  R0 = beta/(gamma + mu)      dfe = [N, 0, 0]          dfe.jacobian = [[-mu, -beta], [0, beta - gamma]]
+  R0 ~ 2.38                   Rc < R0                  dfe.charpoly(x) = (x + mu)*(x + gamma - beta)
+  dfe.stable if R0 < 1        nonnegative              invariant(S + I + R = N)
+
+exit status:
+  0 all is well   1 a verdict is not the expected one   2 bad input   3 no failure, but a claim is undecided
+
+In GitHub Actions, annotations with file and line go to standard error.
+"""
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="symbolic-epi",
         description="Exact, checked analysis of epidemic ODE models.",
-        epilog="Exit status: 0 all is well, 2 bad input. Start with: symbolic-epi report dengue-isolation -o out",
+        epilog="Exit status: 0 all is well, 1 a claim fails, 2 bad input, 3 a claim is undecided. Start with: symbolic-epi report dengue-isolation -o out",
     )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
@@ -74,7 +86,21 @@ def _parser() -> argparse.ArgumentParser:
     )
     show.set_defaults(run=_show)
 
-    for command in (report, show):
+    about = "check hand-derived formulas: a verdict, a counterexample and the smallest repair"
+    check = commands.add_parser(
+        "check",
+        help=about,
+        description="Check each model's [[claims]], and then those given with --claim.",
+        epilog=_CLAIMS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    check.add_argument("models", nargs="+", metavar="MODEL", help=_MODEL)
+    check.add_argument("--claim", action="append", default=[], metavar="TEXT", help="a further claim; may be repeated")
+    check.add_argument("--json", action="store_true", help="print JSON")
+    check.add_argument("--junit", type=Path, metavar="FILE", help="also write JUnit XML")
+    check.set_defaults(run=_check)
+
+    for command in (report, show, check):
         command.add_argument(
             "--budget", type=float, default=1, metavar="N", help="allow each step N times the usual work"
         )
@@ -144,6 +170,31 @@ def _report(options: argparse.Namespace) -> None:
         _say(f"wrote {', '.join(map(str, paths))}")
 
 
+def _check(options: argparse.Namespace) -> int:
+    from symbolic_epi._check.findings import exit_status, findings
+    from symbolic_epi._report import verdicts
+    from symbolic_epi._report.writing import write_files
+
+    found = []
+    for model in [load(source) for source in dict.fromkeys(options.models)]:
+        claims = [*model.claims, *map(Claim, options.claim)]
+        study, numbers = prepare(model, None, {}, options.budget)
+        found += findings(study, model, claims, partial(_announced, model.name))
+        for note in notes(study, numbers) + [f"{model.name} has no [[claims]], and no --claim was given"] * (
+            not claims
+        ):
+            _say(f"warning: {note}")
+    if options.junit:
+        write_files(options.junit.parent, {options.junit.name: verdicts.as_junit(found)})
+    print(verdicts.as_json(found) if options.json else verdicts.as_terminal(found))
+    for finding in found if options.json else ():
+        if finding.verdict.error:
+            _say(f"error: {finding.verdict.error}")
+    for line in verdicts.as_annotations(found) if os.environ.get("GITHUB_ACTIONS") == "true" else ():
+        _say(line)
+    return exit_status(found)
+
+
 def _examples(options: argparse.Namespace) -> None:
     if options.name is not None:
         sys.stdout.write(example_text(options.name))
@@ -165,8 +216,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     if extra and listed is not None:
         listed += extra
+    status = 0
     try:
-        options.run(options)
+        status = options.run(options) or 0
         sys.stdout.flush()
     except InputError as error:
         _say(f"error: {error}")
@@ -175,4 +227,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again as it exits
-    return 0
+    return status

@@ -24,3 +24,8 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(part for part in self._parts if part)
+
+    def at(self, place: Place | None) -> "InputError":
+        """The same error, with a place if it had none."""
+        problem, remedy, own, excerpt = self.args
+        return InputError(problem, remedy, own or place, excerpt)

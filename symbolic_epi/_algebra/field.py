@@ -180,6 +180,15 @@ class Field:
     def algebraic(self, value: Rat) -> frozenset[int]:
         return frozenset[int]().union(*(self.atoms[index].algebraic for index in value.variables))
 
+    def closure(self, value: Rat) -> set[int]:
+        """Every atom that the value rests on."""
+        found, todo = set(value.variables), list(value.variables)
+        while todo:
+            fresh = {index for part in self.atoms[todo.pop()].parts for index in part.variables} - found
+            found |= fresh
+            todo += fresh
+        return found
+
     def newest(self, value: Rat, wanted: Callable[[int], bool]) -> int | None:
         return max(filter(wanted, value.variables), default=None)
 
@@ -202,6 +211,19 @@ class Field:
             for offset, c in enumerate(reversed(relation[:-1]), start=1):
                 coefficients[-offset] -= quotient * c
         return coefficients
+
+    def plain(self, value: Rat) -> Rat:
+        """With no abbreviation, and no radical raised as high as its order."""
+        value = self.expand(value)
+        for index in sorted(value.variables, reverse=True):
+            atom = self.atoms[index]
+            if atom.kind == "radical" and max(value.degree(index), value.denominator.degree(index)) >= atom.order:
+                top, bottom = (
+                    self.ring.sum(c * atom.value**power for power, c in enumerate(self.reduce(part, index)))
+                    for part in (value.numerator, value.denominator)
+                )
+                return self.plain(top / bottom)
+        return value
 
     def is_zero(self, value: Rat) -> bool:
         """True is a proof. False means only that none was found."""

@@ -70,13 +70,14 @@ class Ring:
 class Rat:
     """A quotient of coprime polynomials, the lower with a positive leading coefficient. `==` compares the form."""
 
-    __slots__ = ("_bottom", "_context", "_key", "_top", "_variables", "ring")
+    __slots__ = ("_bottom", "_context", "_key", "_terms", "_top", "_variables", "ring")
 
     def __init__(
         self, ring: Ring, top: fmpz_mpoly, bottom: fmpz_mpoly, variables: frozenset[int] | None = None
     ) -> None:
         self.ring, self._top, self._bottom, self._context = ring, top, bottom, ring.context
         self._variables, self._key = variables, ""
+        self._terms: list[tuple[Monomial, int]] | None = None
 
     def _parts(self) -> tuple[fmpz_mpoly, fmpz_mpoly]:
         if self._context is not self.ring.context:
@@ -215,11 +216,13 @@ class Rat:
     def terms(self) -> list[tuple[Monomial, int]]:
         """The numerator's terms."""
         self.ring.meter.spend(50 * len(self._top))
-        written = re.split(r" [+-] ", str(self._top))
-        return [
-            (tuple((int(index), int(power or 1)) for index, power in _POWER.findall(term)), int(coefficient))
-            for term, coefficient in zip(written, self._top.coeffs(), strict=False)
-        ]
+        if self._terms is None:
+            written = re.split(r" [+-] ", str(self._top))
+            self._terms = [
+                (tuple((int(index), int(power or 1)) for index, power in _POWER.findall(term)), int(coefficient))
+                for term, coefficient in zip(written, self._top.coeffs(), strict=False)
+            ]
+        return self._terms
 
     def coefficient_signs(self) -> set[bool]:
         """For each term of the numerator, whether its coefficient is positive."""

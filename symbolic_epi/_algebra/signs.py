@@ -87,7 +87,7 @@ class Signs:
         narrower._record(self, value, sign)
         try:
             with self.field.meter.attempt(_SIGN_WORK):
-                narrower._record(self, self._reduced(self.field.expand(value)), sign)
+                narrower._record(self, self.field.plain(value), sign)
         except OverBudget:
             pass  # using less than is assumed is safe
         return narrower
@@ -203,7 +203,7 @@ class Signs:
             # An abbreviation with a sign of its own may lose it when written out, so those go last.
             partly = self.field.expand(polynomial, lambda index: index not in self._given)
             return self(self.field.expand(polynomial) if partly == polynomial else partly)
-        if (reduced := self._reduced(polynomial)) != polynomial:
+        if (reduced := self.field.plain(polynomial)) != polynomial:
             return self(reduced)
         index = self.field.newest(polynomial, lambda i: atoms[i].kind == "radical")
         if index is not None and atoms[index].order == 2:
@@ -212,18 +212,6 @@ class Signs:
             if sign not in (POSITIVE, NEGATIVE) and not polynomial.variables.isdisjoint(chart.signs):
                 sign &= self._on_chart(chart(polynomial), chart)
         return sign
-
-    def _reduced(self, value: Rat) -> Rat:
-        """With no radical raised as high as its order."""
-        for index in sorted(value.variables, reverse=True):
-            atom = self.field.atoms[index]
-            if atom.kind == "radical" and max(value.degree(index), value.denominator.degree(index)) >= atom.order:
-                top, bottom = (
-                    self.field.ring.sum(c * atom.value**power for power, c in enumerate(self.field.reduce(part, index)))
-                    for part in (value.numerator, value.denominator)
-                )
-                return self._reduced(self.field.expand(top / bottom))
-        return value
 
     def _with_square_root(self, polynomial: Rat, index: int) -> int:
         atom = self.field.atoms[index]

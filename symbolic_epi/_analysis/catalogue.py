@@ -23,7 +23,7 @@ from symbolic_epi._errors import InputError
 from symbolic_epi._proof import dynamics, theorem
 from symbolic_epi._proof.theorem import Theorem, written
 from symbolic_epi._syntax.parser import parse_expression
-from symbolic_epi._syntax.reasons import NoResult, Reason, Undecided, Undefined
+from symbolic_epi._syntax.reasons import Code, NoResult, Reason, Undecided, Undefined
 from symbolic_epi._syntax.tree import Expr, Sym, names
 
 Found = TypeVar("Found")
@@ -93,11 +93,11 @@ def _ngm_part(study: Study, part: str, formulas: Callable[[generation.Generation
 
 
 def _ngm_matrix(study: Study, find: Callable[[], Theorem[Any]], part: str | None = None) -> Entry:
-    def exact() -> Theorem[Any]:
+    def written_out() -> Theorem[Any]:
         rows: Rows = getattr(found.value, part) if (found := find()) and part else found.value
         return written(study.field, found, writer(study).matrix(rows), part)
 
-    return Entry(exact, _evaluated, infected(study).states)
+    return Entry(written_out, _evaluated, infected(study).states)
 
 
 @step
@@ -106,7 +106,7 @@ def _equations(study: Study) -> Theorem[dict[str, Expr]]:
     return written(study.field, own, dict(study.model.equations))
 
 
-def _free_name(study: Study, name: str) -> str:
+def free_name(study: Study, name: str) -> str:
     """A symbol that the caller brings, which no later abbreviation may take."""
     if study.names.is_free(name):
         study.names.fresh(name)
@@ -120,12 +120,12 @@ def _of_polynomial(study: Study, find: Callable[..., Theorem[Any]], listed: str)
         raise malformed(listed, "Give the coefficients in square brackets, highest first, as in routh([1, A, B, C]).")
     formulas = tuple(map(parse_expression, items))
     for name in names(*formulas):
-        _free_name(study, name)
+        free_name(study, name)
     return Entry(lambda: find(study, [study.field.read(f) for f in formulas], formulas), _evaluated)
 
 
 def _charpoly(study: Study, absent: Absent, variable: str | None = None) -> Entry:
-    name = spectrum.eigenvalue_name(study) if variable is None else _free_name(study, _symbol(variable))
+    name = spectrum.eigenvalue_name(study) if variable is None else free_name(study, _symbol(variable))
     if name not in study.free_symbols:
         raise InputError(f"{name} already has a meaning in this model", "Choose another variable, as in charpoly(z).")
     return Entry(lambda: spectrum.characteristic_polynomial(study, absent, name))
@@ -244,6 +244,22 @@ def _keys(study: Study, name: str, value: Any, indices: Sequence[str], labels: S
     return keys
 
 
+def is_result_word(word: str) -> bool:
+    return word in _EQUILIBRIA or any(name.partition(".")[0] == word for name in _RESULTS)
+
+
+def entry_of(study: Study, name: str) -> Entry:
+    return _entry(study, name, parse_request(name).parts)
+
+
+def exact(study: Study, name: str) -> Theorem[Any]:
+    entry = entry_of(study, name)
+    if entry.exact is None:
+        raise Undecided("{} is known only as numbers", Code(name))
+    found = entry.exact()
+    return theorem.entry(found, _keys(study, name, found.value, parse_request(name).indices, entry.labels))
+
+
 def result(study: Study, numbers: Numbers, name: str) -> Result:
     """It raises InputError for a bad name, and nothing else."""
     request = parse_request(name)
@@ -259,9 +275,9 @@ def _result(study: Study, numbers: Numbers, name: str, entry: Entry, indices: Se
     failure: NoResult | None = None
     try:
         if entry.exact:
-            exact = entry.exact()
-            value = exact.value
-            found = proved(study, name, theorem.entry(exact, _keys(study, name, value, indices, entry.labels)))
+            whole = entry.exact()
+            value = whole.value
+            found = proved(study, name, theorem.entry(whole, _keys(study, name, value, indices, entry.labels)))
     except Undecided as undecided:
         value, failure = None, undecided
     try:

@@ -81,10 +81,13 @@ class Numbers:
         if self.broken:
             raise NoNumber("the values do not meet the assumption {}", self.broken[0])
 
-    def of(self, formula: Expr) -> Fraction:
+    def of(self, formula: Expr | Rat) -> Fraction:
         """A formula in the parameters."""
         self._require_assumptions()
-        return self._compute(lambda: settled(self.values(self._field.read(formula))))
+        return self._compute(lambda: settled(self.values(self._read(formula))))
+
+    def _read(self, formula: Expr | Rat) -> Rat:
+        return formula if isinstance(formula, Rat) else self._field.read(formula)
 
     def holds(self, comparison: Compare) -> bool:
         excess = self.of(subtract(comparison.left, comparison.right))
@@ -104,9 +107,9 @@ class Numbers:
         """Every equilibrium of the kind that exists here, the least infected first."""
         return self._compute(lambda: [{x: settled(value) for x, value in p.items()} for p in self._balls(absent)])
 
-    def at_points(self, absent: Absent, formulas: Sequence[Expr]) -> list[list[Fraction]]:
+    def at_points(self, absent: Absent, formulas: Sequence[Expr | Rat]) -> list[list[Fraction]]:
         """Formulas in an equilibrium's named coordinates, at each of its branches."""
-        rest, values = equilibrium(self._study, absent).rest.value, [self._field.read(f) for f in formulas]
+        rest, values = equilibrium(self._study, absent).rest.value, list(map(self._read, formulas))
         named = {x: i for x, value in rest.coordinates.items() if (i := value.as_variable()) is not None}
 
         def compute(point: Mapping[str, Real]) -> list[Fraction]:

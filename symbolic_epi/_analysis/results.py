@@ -13,7 +13,7 @@ from symbolic_epi._analysis.thresholds import as_comparison
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import NoResult, Reason, Undefined
-from symbolic_epi._syntax.tree import Add, Compare, Condition, Expr, all_of, reachable
+from symbolic_epi._syntax.tree import ZERO, Add, Compare, Condition, Expr, Sym, all_of, polynomial, reachable
 
 Status = Literal["proved", "numeric", "undefined", "undecided"]
 
@@ -22,6 +22,10 @@ Status = Literal["proved", "numeric", "undefined", "undecided"]
 class Root:
     name: str
     coefficients: tuple[Expr, ...]  # highest first
+
+    @property
+    def equation(self) -> Compare:
+        return Compare(polynomial(self.coefficients, Sym(self.name)), "=", ZERO)
 
 
 @dataclass(frozen=True)

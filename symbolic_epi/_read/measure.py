@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
+from symbolic_epi._errors import InputError, Place
 from symbolic_epi._read.fields import Formula
 from symbolic_epi._syntax.parser import MAX_DEPTH
 from symbolic_epi._syntax.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, names
@@ -43,6 +44,14 @@ def measure(formula: Formula, defined: Mapping[str, Measure]) -> Measure:
         return _measure(formula.expr, defined)
     except _Unusable as error:
         raise formula.error(*error.args) from None
+
+
+def refuse_if_huge(expr: Expr, place: Place | None) -> None:
+    """For a formula from outside the model, such as a claim."""
+    try:
+        _measure(expr, {})
+    except _Unusable as error:
+        raise InputError(error.args[0], error.args[1], place) from None
 
 
 def dependency_order(definitions: Mapping[str, Formula], wanted: Iterable[str]) -> list[str]:

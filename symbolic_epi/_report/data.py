@@ -45,17 +45,17 @@ def _fields(result: Result) -> dict[str, Any]:
         "branches": result.branches,
         "reason": result.reason and str(result.reason),
     }
-    return {key: _plain(value) for key, value in fields.items() if value is not None}
+    return {key: plain(value) for key, value in fields.items() if value is not None}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     match value:
         case str():
             return value
         case Fraction():
             return float(value) if abs(value) < 10**308 else None
         case Mapping():
-            return {key: _plain(item) for key, item in value.items()}
+            return {key: plain(item) for key, item in value.items()}
         case list() | tuple():
-            return [_plain(item) for item in value]
+            return [plain(item) for item in value]
     return text(value)

@@ -1,6 +1,5 @@
-"""Rendering a derivation, and writing its files so that none is ever left half-written."""
+"""The files of a report."""
 
-import os
 from collections.abc import Iterable
 from contextlib import nullcontext
 from fractions import Fraction
@@ -16,11 +15,12 @@ from symbolic_epi._errors import InputError
 from symbolic_epi._model import ModelData
 from symbolic_epi._read.overrides import with_values
 from symbolic_epi._report.data import as_json
-from symbolic_epi._report.digits import rounded
 from symbolic_epi._report.ledger import LONGEST_PRINTED, Ledger
 from symbolic_epi._report.typeset.markup import Format
 from symbolic_epi._report.typeset.notation import Notation
 from symbolic_epi._report.typeset.render import render
+from symbolic_epi._report.writing import write_files
+from symbolic_epi._syntax.digits import rounded
 from symbolic_epi._syntax.reasons import Code
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import FALSE, TRUE, ZERO, names, size
@@ -88,20 +88,4 @@ def write_report(
 ) -> list[Path]:
     if Path(model.name).name != model.name or model.name in ("", ".", ".."):
         raise InputError(f"the model's name {model.name!r} cannot be that of a folder", "Give it a plain name.")
-    texts, folder = report_texts(model, formats, budget, progress), folder / model.name
-    drafts = {folder / name: folder / f".{name}.{os.getpid()}.tmp" for name in texts}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            for draft, content in zip(drafts.values(), texts.values(), strict=True):
-                draft.write_text(content, encoding="utf-8", newline="\n")
-            for path, draft in drafts.items():
-                draft.replace(path)
-        finally:
-            for draft in drafts.values():
-                draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"cannot write to {folder}: {error.strerror}", "Choose another folder for the output."
-        ) from None
-    return list(drafts)
+    return write_files(folder / model.name, report_texts(model, formats, budget, progress))

@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from symbolic_epi._analysis.results import Result
-from symbolic_epi._report.digits import rounded
+from symbolic_epi._syntax.digits import rounded
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import ZERO, Compare, Condition, Sym, polynomial
+from symbolic_epi._syntax.tree import Compare, Condition, Sym
 
 _DIGITS = 10
 
@@ -21,7 +21,7 @@ def as_text(result: Result) -> str:
     if result.provided:
         lines.append(f"provided {text(result.provided)}")
     if result.root:
-        lines.append(f"where {text(_root_equation(result))}")
+        lines.append(f"where {text(result.root.equation)}")
     lines += [f"where {name} = {text(formula)}" for name, formula in result.where.items()]
     is_point = isinstance(result.number, list) and all(isinstance(item, Mapping) for item in result.number)
     branches = result.number if is_point else result.branches
@@ -29,13 +29,8 @@ def as_text(result: Result) -> str:
         lines.append("at the values: it does not exist")
     for position, number in enumerate(branches or [result.number] * (result.number is not None and not is_point), 1):
         label = f", branch {position}" if len(branches or ()) > 1 else ""
-        lines.append(f"at the values{label}: {_number(number)}")
+        lines.append(f"at the values{label}: {number_text(number)}")
     return "\n  ".join([head, *lines])
-
-
-def _root_equation(result: Result) -> Compare:
-    assert result.root is not None
-    return Compare(polynomial(result.root.coefficients, Sym(result.root.name)), "=", ZERO)
 
 
 def _lines(value: Any, show: Callable[[Any], str]) -> list[str]:
@@ -48,15 +43,15 @@ def _lines(value: Any, show: Callable[[Any], str]) -> list[str]:
     return [value if isinstance(value, str) else show(value)]
 
 
-def _number(number: Any) -> str:
+def number_text(number: Any) -> str:
     match number:
         case Fraction():
             return rounded(number, _DIGITS)
         case Mapping():
-            return ", ".join(f"{state} = {_number(x)}" for state, x in number.items())
+            return ", ".join(f"{state} = {number_text(x)}" for state, x in number.items())
         case tuple((real, imaginary)):
-            return _number(real) + (f" {'-+'[imaginary > 0]} {_number(abs(imaginary))}i" if imaginary else "")
-    return f"[{', '.join(map(_number, number))}]"
+            return number_text(real) + (f" {'-+'[imaginary > 0]} {number_text(abs(imaginary))}i" if imaginary else "")
+    return f"[{', '.join(map(number_text, number))}]"
 
 
 def as_latex(result: Result, inline: Callable[[Any], str]) -> str:
@@ -78,6 +73,6 @@ def as_latex(result: Result, inline: Callable[[Any], str]) -> str:
             lines.append(inline(formula))
     if isinstance(result.provided, Condition):
         lines += ["% provided", inline(result.provided)]
-    where = [_root_equation(result)] if result.root else []
+    where = [result.root.equation] if result.root else []
     where += [Compare(Sym(name), "=", formula) for name, formula in result.where.items()]
     return "\n".join([*lines, *["% where"] * bool(where), *map(inline, where)])

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from string import Formatter
 from typing import TypeAlias
 
+from symbolic_epi._syntax.digits import rounded
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import Compare, Condition, Expr
+from symbolic_epi._syntax.tree import Compare, Condition, Expr, Neg, Num
 
 
 @dataclass(frozen=True)
@@ -18,13 +20,18 @@ class Code:
     typed: str
 
 
+def approximately(value: Fraction, digits: int) -> Expr:
+    size = Num(abs(value), rounded(abs(value), digits))
+    return Neg(size) if value < 0 else size
+
+
 Piece: TypeAlias = str | Code | Expr | Compare | Condition
 
 
 class Reason:
     """A sentence without its full stop. Its formulas stay formulas, so that a report can typeset them."""
 
-    def __init__(self, pattern: str, *fillers: Piece | Reason | int | list[Expr]) -> None:
+    def __init__(self, pattern: str, *fillers: Piece | Reason | int | Sequence[Piece | Reason]) -> None:
         self.pattern, self.fillers = pattern, fillers
 
     def pieces(self) -> Iterator[Piece]:
@@ -37,11 +44,11 @@ class Reason:
                 case list() as several:
                     for position, item in enumerate(several):
                         yield "" if not position else " and " if position == len(several) - 1 else ", "
-                        yield item
+                        yield from Reason("{}", item).pieces()
                 case int() as count:
                     yield str(count)
                 case piece:
-                    yield piece
+                    yield piece  # type: ignore[misc]
 
     def __str__(self) -> str:
         return "".join(
@@ -51,7 +58,7 @@ class Reason:
 
 
 class NoResult(Exception):
-    def __init__(self, pattern: str, *fillers: Piece | Reason | int | list[Expr]) -> None:
+    def __init__(self, pattern: str, *fillers: Piece | Reason | int | Sequence[Piece | Reason]) -> None:
         super().__init__(pattern)
         self.reason = Reason(pattern, *fillers)
 

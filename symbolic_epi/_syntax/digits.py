@@ -11,7 +11,13 @@ def rounded(value: Fraction, digits: int) -> str:
     if Fraction(number) == value:
         number = number.normalize(context)
     else:
-        number = number.quantize(Decimal(1).scaleb(number.adjusted() - digits + 1))
+        number = number.quantize(Decimal(1).scaleb(number.adjusted() - digits + 1), context=context)
     if -4 <= number.adjusted() < digits:
         return f"{number:f}"
     return f"{number:e}".replace("e+", "e")
+
+
+def exactly(value: Fraction) -> str:
+    """As a decimal if that is exact and no longer, and otherwise as a fraction."""
+    decimal = rounded(value, 40)
+    return decimal if Fraction(decimal) == value and len(decimal) <= len(str(value)) else str(value)

@@ -1,0 +1,196 @@
+"""The claim language. A result's name becomes a symbol that starts with @, so that formulas stay plain trees.
+
+claim     = statement [("if" | "iff") condition]
+statement = condition | side ("=" | "~") side | "nonnegative" | "invariant(" comparison ")"
+condition = test (("and" | "or") test)*
+test      = comparison | a result that is a condition
+side      = formula | "[" side ("," side)* "]"
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from symbolic_epi._analysis.catalogue import is_result_word
+from symbolic_epi._errors import Place
+from symbolic_epi._syntax.parser import MAX_DEPTH, Parser
+from symbolic_epi._syntax.tree import Compare, Expr, Mul, Neg, Relation, Sym, children
+
+Side: TypeAlias = "Expr | list[Side]"
+Span: TypeAlias = tuple[int, int]
+Test: TypeAlias = Compare | str  # a string is the name of a result that is a condition
+Cases: TypeAlias = list[list[Test]]
+
+IMAGINARY = Sym("·i")
+_RELATIONS: dict[str, Relation] = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "=": "=", "!=": "!="}
+_WITH_ARGUMENTS = ("only", "invasion", "type_number", "critical", "routh", "hurwitz", "charpoly")
+_CONDITIONS = (".exists", ".stable", ".unstable", ".globally_stable")
+_EXAMPLES = "Claims look like R0 = beta/gamma, R0 ~ 2.38, Rc < R0 or dfe.stable if R0 < 1."
+
+
+@dataclass(frozen=True)
+class Equality:
+    left: Side
+    right: Side
+    printed: bool  # `~`, about the model's values
+
+
+@dataclass(frozen=True)
+class Logical:
+    then: Cases
+    link: Literal["if", "iff"] = "if"
+    given: Cases | None = None
+
+
+@dataclass(frozen=True)
+class Invariant:
+    """With no comparison, the set where no state is negative."""
+
+    level: Compare | None
+
+
+Statement: TypeAlias = Equality | Logical | Invariant
+
+
+def result_name(side: Side | None) -> str | None:
+    return side.name[1:] if isinstance(side, Sym) and side.name.startswith("@") else None
+
+
+class ClaimParser(Parser):
+    """`own` are the model's names, which win over those of results. It notes where each formula stands in the text."""
+
+    def __init__(self, text: str, states: Collection[str], own: Collection[str], place: Place | None = None) -> None:
+        super().__init__(text, states, place)
+        self.text, self.own, self._printed = text, own, False
+        self._spans: dict[int, tuple[Side, Span]] = {}
+
+    def claim(self) -> Statement:
+        if self.accept("nonnegative"):
+            found: Statement = Invariant(None)
+        elif self.next.text == "invariant" and self.peek(1).kind == "(":
+            self.take(), self.take()
+            found = Invariant(self._comparisons(self.expression())[0])
+            if not self.accept(")"):
+                raise self.unexpected(")", "Write one comparison, as in invariant(S + I + R = N).")
+        else:
+            found = self._statement()
+        self.finish()
+        return found
+
+    def _statement(self) -> Statement:
+        left = self.side()
+        if self.next.kind in ("~", "≈") or (self.next.kind == "=" and result_name(left) != "bifurcation"):
+            self._printed = self.take().kind != "="
+            equality = Equality(left, self.side(), self._printed)
+            if self.next.text not in ("if", "iff", "and", "or"):
+                return equality
+            if self._printed or isinstance(left, list) or isinstance(equality.right, list):
+                raise self.error("only conditions can be joined by if, iff, and, or", "Make these separate claims.")
+            first: list[Test] = [Compare(left, "=", equality.right)]
+        else:
+            first = self._test(left)
+        then = self._cases(first)
+        if self.next.text not in ("if", "iff"):
+            return Logical(then)
+        link: Literal["if", "iff"] = "if" if self.take().text == "if" else "iff"
+        return Logical(then, link, self._cases(self._test(self.side())))
+
+    def _cases(self, first: list[Test]) -> Cases:
+        cases = [first]
+        while self.next.text in ("and", "or"):
+            cases += [[]] if self.take().text == "or" else []
+            cases[-1] += self._test(self.side())
+        return cases
+
+    def _test(self, left: Side) -> list[Test]:
+        name = result_name(left)
+        if name == "bifurcation" and self.accept("="):
+            if self.next.text not in ("forward", "backward"):
+                raise self.unexpected("forward or backward", "Write bifurcation = forward, or bifurcation = backward.")
+            return [f"bifurcation={self.take().text}"]
+        if name and name.endswith(_CONDITIONS):
+            return [name]
+        if isinstance(left, list):
+            raise self.unexpected("= or ~ after a list", _EXAMPLES)
+        return list(self._comparisons(left))
+
+    def _comparisons(self, left: Expr) -> list[Compare]:
+        if self.next.kind not in _RELATIONS:
+            raise self.unexpected("=, ~ or a comparison", _EXAMPLES)
+        found = []
+        while self.next.kind in _RELATIONS:
+            found.append(Compare(left, _RELATIONS[self.take().kind], left := self.expression()))
+        return found
+
+    def side(self, depth: int = 0) -> Side:
+        if self.next.kind != "[":
+            return self.expression()
+        if depth > 1:
+            raise self.error("lists nest at most two deep", "Write a matrix as a list of rows.")
+        opening, items = self.take(), [self.side(depth + 1)]
+        while self.accept(",") and self.next.kind != "]":
+            items.append(self.side(depth + 1))
+        if self.next.kind == "end":
+            raise self.error("this bracket is never closed", "Add the missing ].", opening)
+        if not self.accept("]"):
+            raise self.unexpected("a comma or ]", "Separate the entries with commas.")
+        self._spans[id(items)] = items, (opening.offset, self._end())
+        return items
+
+    def atom(self) -> Expr:
+        start, word = self.next.offset, self.next.text
+        if self._printed and self.next.kind == "number" and self.peek(1).text in ("i", "j"):
+            size = self._noted(start, super().atom())
+            self.take()
+            return self._noted(start, Mul((size, IMAGINARY)))
+        if self.next.kind == "name" and is_result_word(word) and word not in self.own:
+            return self._noted(start, self._result())
+        return self._noted(start, super().atom())
+
+    def _noted(self, start: int, atom: Expr) -> Expr:
+        self._spans[id(atom)] = atom, (start, self._end())
+        return atom
+
+    def _result(self) -> Sym:
+        parts = [word := self.take().text]
+        while True:
+            picks_strain = word in ("R0", "Rc") and self.peek(1).text in self._states and self.peek(2).kind == ")"
+            if self.next.kind == "[" or (self.next.kind == "(" and (word in _WITH_ARGUMENTS or picks_strain)):
+                parts.append(self._bracket())
+                word = ""
+            elif self.next.kind == "." and self.peek(1).kind == "name":
+                parts += [self.take().text, word := self.take().text]
+            else:
+                return Sym("@" + "".join(parts))
+
+    def _bracket(self) -> str:
+        opening, depth, words = self.next, 0, list[str]()
+        while not words or depth:
+            if self.next.kind == "end" or depth > MAX_DEPTH:
+                raise self.error("this bracket is never closed", "Add the missing one.", opening)
+            depth += (self.next.kind in "([") - (self.next.kind in ")]")
+            spaced = bool(words) and self.next.kind in ("name", "number") and words[-1][-1] not in "([+-*/^"
+            words.append(" " * spaced + self.take().text)
+        return "".join(words)
+
+    def _end(self) -> int:
+        """Just after the last token that was taken."""
+        stop = self.next.offset
+        return len(self.text[:stop].rstrip())
+
+    def span(self, side: Side) -> Span:
+        """Where it stands, with any brackets around it."""
+        if id(side) in self._spans:
+            return self._spans[id(side)][1]
+        assert not isinstance(side, list)
+        (start, _), (_, end) = self.span(children(side)[0]), self.span(children(side)[-1])
+        return len(self.text[:start].rstrip()) - 1 if isinstance(side, Neg) else start, end
+
+    def is_atom(self, formula: Expr) -> bool:
+        """Whether it is a symbol, a number, a function's value, or in brackets."""
+        return id(formula) in self._spans
+
+    def snippet(self, side: Side) -> str:
+        return self.text[slice(*self.span(side))]

@@ -1,0 +1,300 @@
+"""Claims that are conditions: inequalities, existence and stability, and one condition given another."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, product
+from typing import Any
+
+from symbolic_epi._algebra.budget import STEP_WORK
+from symbolic_epi._algebra.signs import ALLOWED, NEGATIVE, NIL, POSITIVE, Signs
+from symbolic_epi._analysis import catalogue
+from symbolic_epi._analysis.bifurcation import centre
+from symbolic_epi._analysis.endemic import Absent
+from symbolic_epi._analysis.equilibria import equilibrium, exists, is_free
+from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.numbers import Numbers
+from symbolic_epi._analysis.radius import Number
+from symbolic_epi._analysis.reproduction import basic, controlled, strain_numbers
+from symbolic_epi._analysis.results import formulas_in
+from symbolic_epi._analysis.stability import numbers_at, signs_where_it_exists
+from symbolic_epi._analysis.study import optional
+from symbolic_epi._analysis.totals import conserved_totals
+from symbolic_epi._check.language import Cases, Logical, Test, result_name
+from symbolic_epi._check.pairs import THOROUGH
+from symbolic_epi._check.reading import Reading
+from symbolic_epi._check.spelling import spelled_out
+from symbolic_epi._check.verdicts import Repair, Sample, Verdict, holds
+from symbolic_epi._proof import identities
+from symbolic_epi._proof.conditions import assuming, meaning
+from symbolic_epi._proof.theorem import Criterion, Theorem
+from symbolic_epi._syntax.reasons import Code, NoResult, Reason, Undecided, approximately
+from symbolic_epi._syntax.text import text
+from symbolic_epi._syntax.tree import ONE, Compare, Condition, Sym, names, size, substitute
+
+Criteria = list[list[Criterion]]
+_MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
+
+
+def _place(reading: Reading, test: str) -> Absent:
+    """The equilibrium that a condition such as `endemic.stable` is about."""
+    return catalogue.entry_of(reading.study, test.rpartition(".")[0]).at or ()
+
+
+def _numbers(reading: Reading, places: Sequence[Absent]) -> list[Number]:
+    study = reading.study
+    wholes = filter(None, (optional(find, study) for find in (controlled, basic)))
+    wholes_and_parts = [number for whole in wholes for number in (whole, *whole.parts)]
+    return [
+        *wholes_and_parts,
+        *strain_numbers(study),
+        *(n for at in places for n in optional(numbers_at, study, at) or ()),
+    ]
+
+
+def _of_comparison(
+    reading: Reading, comparison: Compare, numbers: Sequence[Number], is_result: bool = False
+) -> Criteria:
+    field, (left, right) = reading.field, (comparison.left, comparison.right)
+    if left == ONE and comparison.relation in _MIRRORED:
+        return _of_comparison(reading, Compare(right, _MIRRORED[comparison.relation], ONE), numbers, is_result)  # type: ignore[arg-type]
+    value = field.read(left) if is_result else reading.value(left)
+    for number in (number for number in numbers if right == ONE and field.equal(value, number.radius.value.value)):
+        if number.parts and comparison.relation in (">", ">=", "<="):
+            each = [
+                _of_comparison(reading, Compare(p.symbol, comparison.relation, ONE), numbers, True)
+                for p in number.parts
+            ]
+            return _all(each) if comparison.relation == "<=" else [case for part in each for case in part]
+        return [meaning(reading.signs, Compare(number.symbol, comparison.relation, ONE), [number.radius])]
+    return [[(value - (field.read(right) if is_result else reading.value(right)), ALLOWED[comparison.relation])]]
+
+
+def _all(parts: Sequence[Criteria]) -> Criteria:
+    return [[criterion for case in choice for criterion in case] for choice in product(*parts)]
+
+
+def _criteria(reading: Reading, cases: Cases, numbers: Sequence[Number]) -> Criteria:
+    def of_condition(condition: Condition) -> Criteria:
+        return [x for case in condition.cases for x in _all([_of_comparison(reading, c, numbers, True) for c in case])]
+
+    def of_test(test: Test) -> Criteria:
+        if isinstance(test, Compare):
+            return _of_comparison(reading, test, numbers)
+        if test.startswith("bifurcation"):
+            reading.premises.append(crossing := centre(reading.study).crossing)
+            return [[(crossing.value.a, POSITIVE if test.endswith("backward") else NEGATIVE)]]
+        if test.endswith(".globally_stable"):
+            raise Undecided("global stability can be refuted here, but not proved")
+        return of_condition(reading.exact(test))
+
+    return [case for tests in cases for case in _all(list(map(of_test, tests)))]
+
+
+def _where_all_exist(reading: Reading, places: Sequence[Absent]) -> Signs:
+    """Stability is claimed of an equilibrium given that it exists."""
+    if len(places) > 1:
+        raise Undecided("the claim is about the stability of more than one equilibrium with infection")
+    if not places:
+        return reading.signs
+    signs, found = signs_where_it_exists(reading.study, places[0]), optional(exists, reading.study, places[0])
+    if found and len(found.value.cases) == 1:
+        (case, *others) = _all([_of_comparison(reading, c, _numbers(reading, ()), True) for c in found.value.cases[0]])
+        return signs if others else assuming(signs, case)
+    return signs
+
+
+def _proof(reading: Reading, given: Cases, then: Cases, places: Sequence[Absent]) -> Theorem[None]:
+    with reading.field.meter.attempt(STEP_WORK // 2):
+        numbers, signs = _numbers(reading, places), _where_all_exist(reading, places)
+        wanted = _criteria(reading, then, numbers)
+        if [] in wanted:
+            return identities.follows(signs, [[]], wanted, reading.premises)
+        if len(places) == 1 and _is_about_branches(reading, given, places[0]):
+            raise Undecided("the equilibrium may have several branches, and the condition is about each of them")
+        assumed = _criteria(reading, given, numbers)
+        if len(wanted) == 1:  # plain inequalities, which may hold radicals and maxima
+            each = [
+                optional(identities.related, assuming(signs, case), value, sign, reading.premises)
+                for case in assumed
+                for value, sign in wanted[0]
+            ]
+            if each and all(each) and each[0]:
+                return each[0]
+        return identities.follows(signs, assumed, wanted, reading.premises)
+
+
+def _is_about_branches(reading: Reading, given: Cases, place: Absent) -> bool:
+    """`endemic.stable` means on every branch, so it cannot be taken as a fact about one branch's coordinates."""
+    named = any(isinstance(test, str) and test.endswith("unstable") for case in given for test in case)
+    return named and equilibrium(reading.study, place).root is not None
+
+
+def _truth(reading: Reading, numbers: Numbers, test: Test) -> bool | None:
+    """Exactly, at one point. None if the test does not apply there, or sits on the edge of stability."""
+    if isinstance(test, Compare):
+        excesses = reading.numbers_at(numbers, reading.value(test.left) - reading.value(test.right))
+        answers = {bool(ALLOWED[test.relation] & (POSITIVE if x > 0 else NEGATIVE if x else NIL)) for x in excesses}
+        return answers.pop() if len(answers) == 1 else None
+    if test.startswith("bifurcation"):
+        found = centre(reading.study)
+        on_threshold = all(numbers.of(value) > 0 for value, _ in found.critical.provided)
+        a = numbers.of(found.crossing.value.a)
+        return (a > 0) == test.endswith("backward") if a and on_threshold and not numbers.model.assume else None
+    place = _place(reading, test)
+    if test.endswith(".exists"):
+        if is_free(reading.study, place):
+            return any(all(map(numbers.holds, case)) for case in reading.exact(test).cases)
+        return True if numbers.points(place) else False if numbers.is_complete(place) else None
+    growth = [
+        max((real for real, imaginary in spectrum if real or imaginary), default=Fraction(0))
+        for spectrum in numbers.eigenvalues(place)
+    ]
+    zeros = {sum(z == (0, 0) for z in spectrum) for spectrum in numbers.eigenvalues(place)}
+    if test.endswith(".unstable"):
+        return (
+            None
+            if not growth or 0 in growth or (min(growth) < 0 and zeros != {_usual_zeros(reading, place)})
+            else min(growth) > 0
+        )
+    if growth and max(growth) > 0:
+        return False
+    is_clear = (
+        bool(growth) and max(growth) < 0 and zeros == {_usual_zeros(reading, place)} and numbers.is_complete(place)
+    )
+    return True if is_clear and test.endswith(".stable") else None
+
+
+def _usual_zeros(reading: Reading, place: Absent) -> int:
+    return len(conserved_totals(reading.study, setting(reading.study).dynamics.live, place))
+
+
+def _holds_at(reading: Reading, numbers: Numbers, cases: Cases) -> bool | None:
+    answers = []
+    for case in cases:
+        truths = []
+        for test in sorted(case, key=lambda test: isinstance(test, str)):  # the cheap ones first
+            truths.append(_truth(reading, numbers, test))
+            if truths[-1] is False:
+                break
+        answers.append(False if False in truths else None if None in truths else True)
+    return True if True in answers else None if None in answers else False
+
+
+def _described(reading: Reading, numbers: Numbers, cases: Cases) -> list[Reason]:
+    found = []
+    for test in (test for case in cases for test in case):
+        if isinstance(test, Compare):
+            for side in (side for side in (test.left, test.right) if names(side)):
+                values = optional(reading.numbers_at, numbers, reading.value(side)) or []
+                label = Code(result_name(side) or reading.parser.snippet(side))
+                found += [Reason("{} is {}", label, [approximately(x, 6) for x in values])] if values else []
+        elif test.endswith("stable"):
+            spectra = optional(numbers.eigenvalues, _place(reading, test)) or []
+            largest = [approximately(spectrum[0][0], 6) for spectrum in spectra]
+            found.append(
+                Reason("the largest real part of an eigenvalue at {} is {}", Code(test.rpartition(".")[0]), largest)
+            )
+        elif test.endswith(".exists"):
+            there = optional(_truth, reading, numbers, test)
+            found.append(Reason("{} " + ("exists" if there else "does not exist"), Code(test.rpartition(".")[0])))
+    return found
+
+
+def _misleading(reading: Reading, given: Cases, then: Cases, count: int) -> tuple[Sample, Any] | None:
+    tests = [test for case in (*given, *then) for test in case]
+    values = [reading.value(side) for test in tests if isinstance(test, Compare) for side in (test.left, test.right)]
+    sampler = reading.sampler(values)
+    levels = [a - b for a, b in zip(values[::2], values[1::2], strict=True)]
+    levels += [minor for number in strain_numbers(reading.study) for minor in number.radius.value.below]
+
+    def find(sample: Sample) -> bool | None:
+        numbers = sampler.numbers(sample)
+        return (_holds_at(reading, numbers, given) is True and _holds_at(reading, numbers, then) is False) or None
+
+    return sampler.first(chain(sampler.varied(count), sampler.crossings(levels, count // 30)), find)
+
+
+def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
+    given = claim.given or [[]]
+    named = [test for case in (*claim.then, *given) for test in case if isinstance(test, str)]
+    about = [_place(reading, test) for test in named if test.endswith("stable")]
+    for place in about:
+        with suppress(Undecided):  # numbers may still refute the claim, but if it does not exist, that ends it
+            equilibrium(reading.study, place)
+    places = list(dict.fromkeys(place for place in about if not is_free(reading.study, place)))
+    directions = [(given, claim.then), *([(claim.then, given)] if claim.link == "iff" else [])]
+    proofs, open_reason = [], None
+    for assumed, wanted in directions:
+        try:
+            proofs.append(_proof(reading, assumed, wanted, places))
+            continue
+        except Undecided as failure:
+            open_reason = failure.reason
+        if found := _misleading(reading, assumed, wanted, THOROUGH):
+            facts = _described(reading, reading.sampler().numbers(found[0]), [*assumed, *wanted])
+            return _with_true_condition(
+                reading, claim, Verdict("fails", None, found[0], Reason("{}", facts) if facts else None)
+            )
+    if len(proofs) == len(directions):
+        return holds(proofs)
+    reason = Reason("no proof was found ({}), and no counterexample", open_reason or "")
+    evidence = Reason("it is not contradicted at any of some {} sample points, over many orders of magnitude", THOROUGH)
+    return Verdict("undecided", reason, evidence=evidence)
+
+
+def _with_true_condition(reading: Reading, claim: Logical, verdict: Verdict) -> Verdict:
+    (first, *_), *others = claim.then
+    if (
+        others
+        or len(claim.then[0]) > 1
+        or not isinstance(first, str)
+        or first.startswith("bifurcation")
+        or "globally" in first
+    ):
+        return verdict
+    try:
+        true = reading.exact(first)
+    except NoResult:
+        return verdict
+    notes = (
+        (Reason("the exact condition for {} is {}", Code(first), true),)
+        if any(true.cases) and _length(true) < 40
+        else ()
+    )
+    if first.endswith(".exists") and not true.cases:
+        why = catalogue.result(reading.study, reading.own, first.rpartition(".")[0]).reason
+        return replace(verdict, correct=true, reason=why, shows=None)
+    return replace(verdict, correct=true, notes=notes, repair=_repair(reading, claim, first, true))
+
+
+def _repair(reading: Reading, claim: Logical, name: str, true: Condition) -> Repair | None:
+    """The true condition in place of the claimed one, if it can be said in names that claims know."""
+    study = reading.study
+    results = {
+        n.name: f"ngm.{word}" if word in reading.parser.own else word
+        for word, n in (("R0", optional(basic, study)), ("Rc", optional(controlled, study)))
+        if n and (word == "R0" or study.model.controls)
+    }
+    said = spelled_out(study, true, frozenset(results))
+    if not any(true.cases) or _length(said) > 60:
+        return None
+    swapped = {old: Sym(new) for old, new in results.items()}
+    condition = text(
+        Condition(
+            tuple(
+                tuple(Compare(substitute(c.left, swapped), c.relation, substitute(c.right, swapped)) for c in case)
+                for case in said.cases
+            )
+        )
+    )
+    that, whole = f"{name} {claim.link} {condition}", reading.parser.text
+    start = whole.index(claim.link, len(name)) + len(claim.link) + 1 if claim.given else 0
+    return Repair(f"the condition should be {condition}", that, ((start, len(whole.rstrip())),))
+
+
+def _length(condition: Condition) -> int:
+    return sum(map(size, formulas_in(condition)))

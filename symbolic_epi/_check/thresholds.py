@@ -1,0 +1,82 @@
+"""A reproduction number that is not the spectral radius may still have its threshold."""
+
+from fractions import Fraction
+from itertools import chain
+
+from symbolic_epi._algebra.budget import STEP_WORK
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._analysis.control import type_number
+from symbolic_epi._analysis.radius import Number
+from symbolic_epi._analysis.reproduction import basic, controlled, strain_of
+from symbolic_epi._analysis.requests import parse_request
+from symbolic_epi._analysis.study import optional
+from symbolic_epi._check.pairs import THOROUGH, Difference, difference_at, proof
+from symbolic_epi._check.reading import Reading
+from symbolic_epi._check.verdicts import Sample
+from symbolic_epi._proof import identities
+from symbolic_epi._proof.theorem import Theorem
+from symbolic_epi._syntax.reasons import Reason
+from symbolic_epi._syntax.tree import Sym
+
+
+def number_named(reading: Reading, name: str | None) -> Number | None:
+    *_, last = parse_request(name).parts if name else [None]
+    if last is None or last.word not in ("R0", "Rc"):
+        return None
+    strain = [strain_of(reading.study, state) for state in last.arguments or ()]
+    return (basic if last.word == "R0" else controlled)(reading.study, *strain)
+
+
+def shared_threshold(reading: Reading, number: Number, claimed: Rat) -> Theorem[None] | None:
+    def prove() -> Theorem[None]:
+        with reading.field.meter.attempt(STEP_WORK // 3):
+            strains = [part.radius for part in number.parts]
+            whole = optional(identities.same_thresholds, number.radius, strains, claimed) if strains else None
+            return whole or identities.same_threshold(number.radius, claimed)
+
+    return optional(prove)
+
+
+def convention(reading: Reading, number: Number, claimed: Rat) -> Reason:
+    value = number.radius.value.value
+    for exponent, word in ((2, "square"), (3, "cube"), (4, "fourth power")):
+        if proof(reading, value**exponent, claimed):
+            pattern = (
+                "it is the {} of the spectral radius, as when a whole cycle of transmission counts as one generation"
+            )
+            return Reason(pattern, word)
+        if proof(reading, value, claimed**exponent):
+            return Reason("its {} is the spectral radius, as when each step of the cycle counts as a generation", word)
+    for state, *_ in number.types if number.radius.value.source.rest and len(number.types) > 1 else ():
+        found = optional(type_number, reading.study, state)
+        if found and proof(reading, reading.field.read(found.value), claimed):
+            return Reason("it is the type reproduction number of {}", Sym(state))
+    return Reason("it is not the spectral radius for this choice of new infections, but another choice can give it")
+
+
+def opposite_sides(
+    reading: Reading, number: Number, claimed: Rat, count: int = THOROUGH
+) -> tuple[Sample, Difference] | None:
+    """A point at which the two are on different sides of 1, or only one of them is 1."""
+    true, one = number.radius.value.value, reading.field.one
+    sampler = reading.sampler([true, claimed])
+
+    def find(sample: Sample) -> Difference | None:
+        numbers = sampler.numbers(sample)
+        sides = [optional(numbers.of, value - one) for value in (true, claimed)]
+        if sides[0] is not None and sides[1] is not None and _side(sides[0]) == _side(sides[1]):
+            return None
+        return difference_at(reading, sampler, sample, true, claimed)
+
+    def strictly(sample: Sample) -> Difference | None:
+        found = find(sample)
+        return found if found and found.true[0] != 1 and found.claimed != 1 else None
+
+    levels = number.radius.value.below
+    return sampler.first(sampler.plain(12), strictly) or sampler.first(
+        chain(sampler.crossings(levels, count // 10), sampler.varied(count)), find
+    )
+
+
+def _side(excess: Fraction) -> int:
+    return (excess > 0) - (excess < 0)
