@@ -14,10 +14,12 @@ from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.overview import assumptions, notes
 from symbolic_epi._analysis.study import Study
+from symbolic_epi._check.findings import Finding, findings
 from symbolic_epi._errors import InputError
-from symbolic_epi._model import ModelData
+from symbolic_epi._model import Claim, ModelData
 from symbolic_epi._read.files import load
 from symbolic_epi._read.overrides import with_values
+from symbolic_epi._report import verdicts
 from symbolic_epi._report.terminal import as_text
 from symbolic_epi._syntax.tree import Sym
 
@@ -135,6 +137,41 @@ def _in_mpmath(number: Any) -> Any:
     return None
 
 
+class Verdict:
+    """What was found of one claim. `verdict` is "holds", "same-threshold", "fails" or "undecided".
+
+    The other fields are those of `check --json`, and are None where they do not apply.
+    """
+
+    def __init__(self, finding: Finding) -> None:
+        self._finding, self._fields = finding, verdicts.fields(finding)
+
+    @property
+    def verdict(self) -> str:
+        return self._finding.verdict.verdict
+
+    @property
+    def counterexample(self) -> dict[str, Fraction] | None:
+        return self._finding.verdict.counterexample
+
+    @property
+    def correct(self) -> str | None:
+        """The right value, in the claim language."""
+        return self._fields.get("correct")
+
+    @property
+    def repair(self) -> dict[str, str] | None:
+        """What the slip is, under "says", and the claim with it mended, under "that"."""
+        return self._fields.get("repair")
+
+    @property
+    def reason(self) -> str | None:
+        return self._fields.get("reason")
+
+    def __repr__(self) -> str:
+        return "\n  ".join([self.verdict, *verdicts.explanation(self._finding)])
+
+
 def prepare(
     model: ModelData, scenario: str | None, values: Mapping[Any, object], budget: float
 ) -> tuple[Study, Numbers]:
@@ -173,6 +210,15 @@ class Analysis:
     def warnings(self) -> list[str]:
         """What is probably a slip in the model."""
         return notes(self._study, self._numbers)
+
+    def check(self, claim: str, *, free: Iterable[str] = ()) -> Verdict:
+        """`free` are symbols of this claim alone. A malformed claim raises InputError."""
+        if not isinstance(claim, str):
+            raise InputError(f"{claim!r} is not a claim", 'Claims are strings, as in check("R0 = beta/gamma").')
+        (finding,) = findings(self._study, self._numbers.model, [Claim(claim, free=tuple(map(str, free)))])
+        if finding.verdict.error:
+            raise finding.verdict.error
+        return Verdict(finding)
 
     def report(self, folder: str | Path, formats: Iterable[str] = ("md", "tex")) -> list[Path]:
         """Write `folder/<model>/report.md` and so on, with `results.json`, and return the files' paths."""

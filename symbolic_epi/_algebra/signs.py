@@ -98,6 +98,11 @@ class Signs:
             signs = signs.assuming(self.difference(comparison), ALLOWED[comparison.relation])
         return signs
 
+    def facts_about(self, index: int) -> list[tuple[Rat, int]]:
+        """The assumed inequalities that hold this symbol, written out."""
+        plain = ((x, sign) for x, sign in self._facts.items() if sign != NONZERO and self.field.expand(x) == x)
+        return [(value, sign) for value, sign in plain if index in self.field.symbols(value)]
+
     def difference(self, comparison: Compare) -> Rat:
         return self.field.read(comparison.left) - self.field.read(comparison.right)
 

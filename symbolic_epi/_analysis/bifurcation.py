@@ -82,7 +82,7 @@ def _parameter(study: Study) -> tuple[str, Theorem[Rat]]:
             slope = Point(ngm.signs, {}).gradient(controlled(study).radius.value.below[-1], field[name].variables)
             if all(ngm.signs(value) != POSITIVE for value in slope.values()):
                 options.append((name, found))
-                if not found.provided:
+                if not any(value == found.value for value, _ in found.provided):
                     return name, found
     if not options:
         raise Undecided("no parameter of the new infections could be solved for at the threshold")

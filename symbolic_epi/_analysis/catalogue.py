@@ -18,6 +18,7 @@ from symbolic_epi._analysis.requests import Part, bracketed, malformed, parse_re
 from symbolic_epi._analysis.rescaling import rescaled
 from symbolic_epi._analysis.results import Result, failed, formulas_in, proved
 from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._analysis.uncontrolled import without_controls
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._errors import InputError
 from symbolic_epi._proof import dynamics, theorem
@@ -81,7 +82,7 @@ def _reproduction(study: Study, with_controls: bool, state: str | None = None) -
     def numeric(numbers: Numbers, formula: Expr | None) -> Any:
         if formula is not None and (found := optional(numbers.of, formula)) is not None:
             return found
-        linear = (generation.generation(study).ngm if with_controls else generation.without_controls(study)).value
+        linear = (generation.generation(study).ngm if with_controls else without_controls(study)).value
         states = reproduction.strains(study)[strain[0]] if strain else linear.infected
         return numbers.radius(linear, [linear.infected.index(x) for x in states])
 
@@ -281,7 +282,8 @@ def _result(study: Study, numbers: Numbers, name: str, entry: Entry, indices: Se
     except Undecided as undecided:
         value, failure = None, undecided
     try:
-        number = entry.numeric(numbers, value) if entry.numeric else None
+        applies = entry.at is not None or not found.provided or numbers.meet(found.provided)
+        number = entry.numeric(numbers, value) if entry.numeric and applies else None
     except NoResult as no_number:
         number, failure = None, failure or no_number
     if number is None:

@@ -39,7 +39,7 @@ def solved_for(study: Study, number: Number, parameter: str) -> Theorem[Rat]:
     field, index, signs = study.field, study.field.index(parameter), number.radius.value.source.signs
     last = number.radius.value.below[-1] if number.radius.value.below else field.one
     equation, branch = field.reveal(last, [index]).numerator, None
-    if index not in field.symbols(equation):
+    if index not in field.symbols(number.radius.value.value):
         raise Undefined("{} does not depend on {}", number.symbol, Sym(parameter))
     inside = [i for i in equation.variables - {index} if index in field.atoms[i].symbols]
     if len(inside) == 1 and field.atoms[inside[0]].kind == "radical" and field.atoms[inside[0]].order == 2:
@@ -52,7 +52,7 @@ def solved_for(study: Study, number: Number, parameter: str) -> Theorem[Rat]:
         or any(index in field.atoms[i].symbols for i in factors[0].variables - {index})
     ):
         if not factors:
-            raise Undefined("{} is never 1, whatever {} is", number.symbol, Sym(parameter))
+            raise Undefined("whether {} is 1 does not depend on {}", number.symbol, Sym(parameter))
         raise Undecided("the equation {} = 1 is not linear in {}", number.symbol, Sym(parameter))
     rest, lead = factors[0].coefficients(index)
     if signs.shows(value := -rest / lead, NONPOSITIVE):
@@ -93,7 +93,7 @@ def _for_all_strains(study: Study, whole: Number, parameter: str) -> Theorem[Exp
                 value = field.read(formulas[-1], whole=False)
                 parts.append((field.expand(number.radius.value.below[0] / (field[parameter] - value)), value))
         if not parts:
-            raise Undefined("{} does not depend on {}", whole.symbol, Sym(parameter))
+            raise Undefined("whether {} is 1 does not depend on {}", whole.symbol, Sym(parameter))
         formula = (
             Call("max" if signs(parts[0][0]) == POSITIVE else "min", tuple(formulas)) if len(parts) > 1 else formulas[0]
         )

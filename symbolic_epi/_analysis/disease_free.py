@@ -61,7 +61,8 @@ def outside_terms(study: Study) -> list[Term]:
     return [term for term in every if any(set(states).isdisjoint(flow.carriers) for flow in term.flows)]
 
 
-def _susceptibles(study: Study) -> list[str]:
+@step
+def susceptibles(study: Study) -> list[str]:
     """The uninfected states that infection draws on, and that lie at the head of the flows between states."""
     net, sick = network(study), set(infected(study).states)
     at_risk = {contact.substrate for contact in net.contacts if contact.product in sick}
@@ -82,7 +83,7 @@ def free_point(study: Study) -> FreePoint:
         raise Undecided("{} gives the infected state {} a value other than 0", _PICK, Sym(filled[0]))
     _refuse_outside_infection(study)
     fixed = dict.fromkeys(sick, study.field.zero) | {x: study.field.read(f, keep_sums=True) for x, f in pinned.items()}
-    hosts = [x for x in _susceptibles(study) if x not in fixed]
+    hosts = [x for x in susceptibles(study) if x not in fixed]
     found = list(_candidates(study, Candidate(fixed), hosts)) or list(_candidates(study, Candidate(fixed), []))
     if not found:
         raise _no_candidate(study, fixed, bool(pinned))
@@ -138,7 +139,7 @@ def impossibility(study: Study) -> Theorem[None] | None:
     dynamics, empty = written_setting(study).dynamics, dict.fromkeys(infected(study).states, study.field.zero)
     sources = {x for term in outside_terms(study) for flow in term.flows for x in flow.carriers}
     if outside_terms(study) or not optional(free_point, study):
-        hosts = [state for state in _susceptibles(study) if state in sources]
+        hosts = [state for state in susceptibles(study) if state in sources]
         cases = explore(dynamics, Problem(empty, hosts), Strategy(split_all=True))
         if not cases.value.systems and not cases.provided:
             return no_solution(cases)
@@ -197,7 +198,7 @@ def _candidates(study: Study, partial: Candidate, positive: list[str]) -> Iterat
     """The disease-free equilibria that have the coordinates fixed so far."""
     dynamics, fixed = written_setting(study).dynamics, partial.coordinates
     totals = [total_value(study, size.total) - study.field[size.name] for size in partial.sizes]
-    late = [study.field.index(state) for state in _susceptibles(study)]
+    late = [study.field.index(state) for state in susceptibles(study)]
     problem = Problem(fixed, [x for x in positive if x not in fixed], totals)
     for system in explore(dynamics, problem, Strategy(late, split_all=True)).value.systems:
         if not system.unknowns:
@@ -239,7 +240,7 @@ def _sized(study: Study, partial: Candidate, system: System) -> Candidate:
         if set(infected(study).states).isdisjoint(flow.carriers):
             for carrier in flow.carriers:
                 edges.setdefault(carrier, []).append(term.state)
-    filled = reach(edges, [*_susceptibles(study), *net.supplied, *(x for x in fixed if fixed[x])])
+    filled = reach(edges, [*susceptibles(study), *net.supplied, *(x for x in fixed if fixed[x])])
     if emptied := [x for x in live if x not in filled and x not in fixed]:
         return replace(partial, coordinates=fixed | dict.fromkeys(emptied, study.field.zero), emptied=(*emptied,))
     free = study.states[min(system.unknowns)]

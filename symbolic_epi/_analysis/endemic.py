@@ -21,7 +21,7 @@ from symbolic_epi._analysis.totals import Total, cancelling, conserved_totals, t
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.elimination import Cases, Problem, explore, no_solution
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import Code, NoResult, Undecided, Undefined
+from symbolic_epi._syntax.reasons import Code, NoResult, Undecided, Undefined, UndefinedInGeneral
 from symbolic_epi._syntax.tree import Condition, Expr, Sym, reachable
 
 Absent = tuple[str, ...]  # the infected states that are 0 at an equilibrium, which tell its kind
@@ -167,7 +167,7 @@ def absence(study: Study, absent: Absent) -> Undefined:
     theorem, write = no_solution(eliminated(study, absent)), writer(study)
     if theorem.provided:
         exceptions = [write.comparison(write.tidy(value).numerator, "=") for value, _ in theorem.provided]
-        return Undefined("there is none, except possibly where {}", Condition(tuple((one,) for one in exceptions)))
+        return UndefinedInGeneral(Condition(tuple((one,) for one in exceptions)))
     present = {state for state in infected(study).states if state not in absent}
     for state in absent:
         for pairs in network(study).gains.values():

@@ -85,5 +85,7 @@ def _new_force(study: Study, vector: Vector, key: tuple[str, str, bool], positio
     vector = {part: coefficient if gain else -coefficient for part, coefficient in vector.items()}
     value = field.ring.sum(coefficient * monomial_value(study, part) for part, coefficient in vector.items())
     letter = study.names.stem("force", ["lambda", "phi", "psi", "Lambda", "g"])
-    name = study.names.fresh(f"{letter}_{state.replace('_', '')}")
+    agent = next((x for index, _ in first for i, x in study.states.items() if i == index), state)
+    owners = [agent] if state in infected(study).states else [state, agent]
+    name = study.names.fresh(*(f"{letter}_{owner.replace('_', '')}" for owner in owners))
     return vector, Force(name, symbol, value, writer(study)(value))

@@ -65,11 +65,11 @@ def setting(study: Study) -> Setting:
     return found.setting if found else written_setting(study)
 
 
-def tidied(study: Study, linear: Splitting) -> tuple[Rows, Rows]:
+def tidied(study: Study, linear: Splitting, name_sums: bool = True) -> tuple[Rows, Rows]:
     """With a name for each diagonal entry of V that is a sum, so that V's inverse stays short."""
     write = writer(study)
     F, V = ([[write.tidy(entry) if entry else entry for entry in row] for row in m] for m in (linear.F, linear.V))
-    for i, row in enumerate(V):
+    for i, row in enumerate(V if name_sums else ()):
         if row[i].numerator.length > 1:
             row[i] = study.field.abbreviation(row[i]) or _named_outflow(study, write(row[i]))
     return F, V
@@ -127,20 +127,6 @@ def _terms_with(study: Study, state: str, formula: Expr, carrier: str, gain: boo
     every = Splitter(study).terms(state, formula)
     carried = [term for term in every if any(carrier in flow.carriers for flow in (*term.flows, *term.crowding))]
     return add(*(term.formula for term in [term for term in carried if term.gain == gain] or carried))
-
-
-@step
-def without_controls(study: Study) -> Theorem[Regular]:
-    found = generation(study)
-    if not study.model.controls:
-        return found.ngm
-    signs = found.setting.dynamics.signs
-    try:
-        linear = spectral.without_controls(found.ngm, signs, study.model.controls)
-        F, V = ([[writer(study).tidy(entry) for entry in row] for row in m] for m in (linear.value.F, linear.value.V))
-        return spectral.regular(linear, signs, F, V)
-    except Undecided as failure:
-        raise Undecided("with the controls at 0, {}", failure.reason) from None
 
 
 @step

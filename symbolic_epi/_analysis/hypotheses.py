@@ -41,9 +41,9 @@ def _signs(study: Study) -> Hypothesis:
                 if signs(term.value) in (NEGATIVE, NONPOSITIVE) and not found:
                     return Hypothesis("A1", "fails", Reason("the new infection {} is negative", term.formula))
                 if not signs.shows(term.value, NONNEGATIVE):
-                    restricted = restricted or term.formula
+                    restricted = restricted or formula
     if restricted:
-        return Hypothesis("A1", "restricted", Reason("where terms such as {} are not negative", restricted))
+        return Hypothesis("A1", "restricted", Reason("where new infections such as {} are not negative", restricted))
     return Hypothesis("A1", "holds")
 
 

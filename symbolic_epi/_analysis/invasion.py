@@ -50,7 +50,7 @@ def residents(study: Study, state: str) -> Absent:
     kept = tuple(n for n in range(len(strains(study))) if state in absent_without(study, (n,)))
     absent = absent_without(study, kept)
     if is_free(study, absent) or state not in absent:
-        raise Undefined("no other strain can persist without {}, so there is nothing for it to invade", Sym(state))
+        raise Undefined("the model has no strain apart from {}, so there is none for it to invade", Sym(state))
     return absent
 
 

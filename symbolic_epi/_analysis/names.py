@@ -61,9 +61,9 @@ class Names:
     def letter(self, *letters: str) -> str:
         """A letter for a matrix, which neither the model nor any family of names has as a stem."""
         taken = self._stems.union(self._families.values())
-        letter = next((s for s in (*letters, *"ABCEGHLMPQTUWXYZ") if s not in taken), None) or self.stem(
-            letters, letters
-        )
+        letter = next(
+            (s for s in (*letters, *"ABCEGHLMPQTUWXYZ") if s not in taken and self.is_free(s)), None
+        ) or self.stem(letters, letters)
         self._families["letter", letter] = letter
         return self.fresh(letter)
 

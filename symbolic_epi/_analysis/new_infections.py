@@ -6,9 +6,10 @@ from typing import Literal
 
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.network import Network, is_transfer, network
-from symbolic_epi._analysis.study import Study, step
+from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Flow, Splitter, Term, regrouped, summands, terms
-from symbolic_epi._syntax.tree import ZERO, Expr, add, negate
+from symbolic_epi._analysis.writing import writer
+from symbolic_epi._syntax.tree import ZERO, Expr, add, negate, size
 
 # New infections first, then transitions.
 Role = Literal["contact", "share", "uptake", "birth", "growth", "outside", "transfer", "release", "regrowth"]
@@ -84,4 +85,8 @@ def _rest(study: Study, state: str, new: Expr | None) -> Expr:
             kept.remove(twin)
         else:
             unmatched.append(term.formula)
-    return add(*unmatched, _outflow(regrouped(kept, own)))
+    rest = add(*unmatched, _outflow(regrouped(kept, own)))
+    if unmatched:  # the user wrote the new infections in another form, so terms may cancel
+        opened = optional(study.field.reveal, study.field.read(rest), study.states)
+        return min(rest, writer(study).checked(opened), key=size) if opened is not None and opened.length < 20 else rest
+    return rest

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from typing import TypeVar
 
 from flint import arb, ctx, fmpq
@@ -34,7 +35,7 @@ from symbolic_epi._proof.dynamics import general_jacobian
 from symbolic_epi._proof.elimination import System, explore
 from symbolic_epi._proof.spectral import Splitting
 from symbolic_epi._syntax.reasons import NoResult, Undecided
-from symbolic_epi._syntax.tree import Compare, Expr, Sym, add, reachable, subtract
+from symbolic_epi._syntax.tree import ONE, Compare, Condition, Expr, Sym, add, reachable, subtract
 
 Outcome = TypeVar("Outcome")
 
@@ -81,9 +82,43 @@ class Numbers:
         if self.broken:
             raise NoNumber("the values do not meet the assumption {}", self.broken[0])
 
+    @cached_property
+    def _is_interior(self) -> bool:
+        """Whether every value is positive, and no assumption is met with equality."""
+        field, dynamics = self._field, setting(self._study).dynamics
+        used = {index for rate in dynamics.rates.values() for index in field.symbols(rate)} - {*self._study.states}
+        assumed = [*self.model.assume, *(bound.comparison for bound in setting(self._study).bounds)]
+        edges = [*(field.atoms[index].value for index in sorted(used)), *map(dynamics.signs.difference, assumed)]
+        return not self.broken and all(optional(self.values.number, edge) != 0 for edge in edges)
+
+    def _derivatives(self, functions: Iterable[Rat], absent: Absent, states: Sequence[str]) -> list[list[Rat]]:
+        """With the values put in first, as a value of 0 can change a derivative: `b/(b + I)` at `I = 0`, say."""
+        dynamics = setting(self._study).dynamics
+        special = Point(dynamics.signs, self._exact_values(), longest_sum=1)
+        return dynamics.derivatives(dynamics.face(absent), map(special, functions), states)
+
+    @cached_property
+    def keeps_its_jacobian(self) -> bool:
+        """Whether the Jacobian at the disease-free state, as found in symbols, is right at these values too."""
+        free = None if self._is_interior else optional(free_point, self._study)
+        if free is None:
+            return True
+        rest = free.rest.value
+
+        def compare() -> bool:
+            here = self._at({state: self.values(x) for state, x in rest.coordinates.items()})
+            rates = (rest.dynamics.rates[state] for state in rest.dynamics.live)
+            special = self._derivatives(rates, infected(self._study).states, rest.dynamics.live)
+            pairs = zip(chain(*special), chain(*rest.jacobian), strict=True)
+            return not any(settled(here(a) - here(b)) for a, b in pairs)
+
+        return optional(self._compute, compare) is not False
+
     def of(self, formula: Expr | Rat) -> Fraction:
         """A formula in the parameters."""
         self._require_assumptions()
+        if not self.keeps_its_jacobian:
+            raise NoNumber("a value of 0, or an assumption met with equality, changes the linearisation")
         return self._compute(lambda: settled(self.values(self._read(formula))))
 
     def _read(self, formula: Expr | Rat) -> Rat:
@@ -93,11 +128,23 @@ class Numbers:
         excess = self.of(subtract(comparison.left, comparison.right))
         return bool(ALLOWED[comparison.relation] & sign_of(exact(excess)))
 
+    def meet(self, condition: Condition) -> bool:
+        return any(all(map(self.holds, case)) for case in condition.cases)
+
     def radius(self, linear: Splitting, block: Sequence[int]) -> Fraction:
         """The spectral radius of a block of F V^-1, for when no formula could be found."""
 
         def compute() -> Fraction:
-            F, V = ([[self.values(x) for x in row] for row in matrices.part(m, block)] for m in (linear.F, linear.V))
+            pair, here = [linear.F, linear.V], self.values
+            if not self.keeps_its_jacobian:
+                if linear.rest is None:
+                    raise NoNumber("a value of 0, or an assumption met with equality, changes the linearisation")
+                pair = [
+                    self._derivatives(t.values(), linear.infected, linear.infected)
+                    for t in (linear.gains, linear.moves)
+                ]
+                here = self._at(self._balls(linear.infected)[0])
+            F, V = ([list(map(here, row)) for row in matrices.part(matrix, block)] for matrix in pair)
             return eigenvalues(right_quotient(F, V))[0][0]
 
         self._require_assumptions()
@@ -119,7 +166,7 @@ class Numbers:
                 here = here.with_atoms({self._field.index(root): self._root_at(root, point)})
             return [settled(here(value)) for value in values]
 
-        self._require_assumptions()
+        self.of(ONE)  # refuses values at which formulas do not apply
         return self._compute(lambda: list(map(compute, self._balls(absent))))
 
     def _root_at(self, root: str, point: Mapping[str, Real]) -> Real:
@@ -135,10 +182,13 @@ class Numbers:
 
         def compute() -> list[list[Complex]]:
             points, study = self._balls(absent), self._study
-            if is_free(study, absent):
+            dynamics = setting(study).dynamics
+            if points and not self._is_interior:
+                rows = self._derivatives((dynamics.rates[state] for state in dynamics.live), absent, dynamics.live)
+            elif is_free(study, absent):
                 rows = equilibrium(study, absent).rest.value.jacobian
             else:
-                rows = general_jacobian(setting(study).dynamics).value if points else []
+                rows = general_jacobian(dynamics).value if points else []
             return [eigenvalues([list(map(here, row)) for row in rows]) for here in map(self._at, points)]
 
         return self._compute(compute)
@@ -184,12 +234,7 @@ class Numbers:
         cases = optional(eliminated, self._study, absent)
         if cases is None or cases.provided or any(system.provided for system in cases.value.systems):
             return ()
-        used = {i for rate in cases.value.dynamics.rates.values() for i in self._field.symbols(rate)} - {
-            *self._study.states
-        }
-        assumed = [*self.model.assume, *(bound.comparison for bound in setting(self._study).bounds)]
-        inside = all(self.values.number(self._field.atoms[index].value) > 0 for index in sorted(used))
-        return cases.value.systems if inside and not self.broken and all(map(self.holds, assumed)) else ()
+        return cases.value.systems if self._is_interior else ()
 
     def _special(self, absent: Absent) -> Sequence[System]:
         """The elimination with numbers for the parameters, which assumes nothing about them."""

@@ -1,8 +1,9 @@
 """Rc, R0, and the number of each strain."""
 
-from symbolic_epi._analysis.generation import generation, without_controls
+from symbolic_epi._analysis.generation import generation
 from symbolic_epi._analysis.radius import Number, as_whole, block_number, fed_blocks, number_of
 from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._analysis.uncontrolled import without_controls
 from symbolic_epi._errors import InputError
 
 
@@ -52,6 +53,9 @@ def basic(study: Study, strain: int | None = None) -> Number:
     ngm, name = without_controls(study), _name(study, "0", strain)
     if strain is not None:
         return number_of(study, ngm, _block(study, strain), name)
+    known = [set(_block(study, position)) for position in range(len(strains(study)))]
+    if not all(any(set(block) <= strain for strain in known) for block in fed_blocks(ngm.value.F, ngm.value.V)):
+        return number_of(study, ngm, range(len(ngm.value.infected)), name)  # a control was keeping a strain out
     parts = [basic(study, position) for position in range(len(strains(study)))]
     if len(parts) == 1:
         return parts[0]

@@ -12,7 +12,7 @@ from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.thresholds import as_comparison
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import NoResult, Reason, Undefined
+from symbolic_epi._syntax.reasons import NoResult, Reason, Undefined, UndefinedInGeneral
 from symbolic_epi._syntax.tree import ZERO, Add, Compare, Condition, Expr, Sym, all_of, polynomial, reachable
 
 Status = Literal["proved", "numeric", "undefined", "undecided"]
@@ -92,6 +92,7 @@ def proved(study: Study, name: str, theorem: Theorem[Any]) -> Result:
 
 def failed(study: Study, name: str, failure: NoResult) -> Result:
     where, _ = definitions_for(study, formulas_in(failure.reason))
+    provided = failure.provided if isinstance(failure, UndefinedInGeneral) else None
     return Result(
-        name, "undefined" if isinstance(failure, Undefined) else "undecided", reason=failure.reason, where=where
+        name, "undefined" if isinstance(failure, Undefined) else "undecided", None, failure.reason, provided, where
     )

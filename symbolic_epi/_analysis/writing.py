@@ -282,6 +282,9 @@ class Writer:
         known = self._field.abbreviation(polynomial)
         if known and (written := self._field.atoms[min(known.variables)].written):
             return written
+        if polynomial.length == 2 and any(self._field.atoms[index].written for index in polynomial.variables):
+            opened = self._field.expand(polynomial, lambda i: self.tidy.is_sum(i) and not self._field.atoms[i].name)
+            polynomial = opened if opened.length == 2 else polynomial  # 1 - p - q + q
         terms, ring = self._ordered(polynomial.terms()), self._field.ring
         groups: list[Expr] = []
         depth = max(depth, _DEEPEST_BRACKET - 1) if len(terms) > _UNREADABLE else depth

@@ -126,7 +126,7 @@ class Editor:
                 yield Edit(1 + size(node), ((span, ""),), f"the division by {self._short(node)} should go")
             elif constant == 0 and isinstance(parent, Add):
                 yield self._without_term(node, parent)
-            elif size(node) <= 3:
+            elif (size(node) <= 3 and constant) or parent is None:
                 yield from self._replace(1.5 + size(node), node, str(constant))
         if isinstance(node, Pow | Call) and close(self._floats(inner := children(node)[0]), needed):
             kept = self._text(inner)

@@ -27,7 +27,7 @@ def nonnegative_verdict(reading: Reading) -> Verdict:
         if found := _escape(reading, field[state], ALLOWED[">="], state):
             terms = [term.size for term in drains_when_empty(reading.study) if term.state == state]
             reason = Reason("the term {} leaves {} even when it is 0", terms[0], Sym(state)) if terms else None
-            shows = Reason("{} is 0, and its rate is {}", Sym(state), approximately(found[1], 6))
+            shows = Reason("the rate of {} is {}", Sym(state), approximately(found[1], 6))
             return Verdict("fails", reason, found[0], shows)
     return Verdict("undecided", _NO_ANSWER, evidence=_NO_ESCAPE)
 

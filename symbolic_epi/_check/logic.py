@@ -260,15 +260,10 @@ def _with_true_condition(reading: Reading, claim: Logical, verdict: Verdict) -> 
         true = reading.exact(first)
     except NoResult:
         return verdict
-    notes = (
-        (Reason("the exact condition for {} is {}", Code(first), true),)
-        if any(true.cases) and _length(true) < 40
-        else ()
-    )
     if first.endswith(".exists") and not true.cases:
         why = catalogue.result(reading.study, reading.own, first.rpartition(".")[0]).reason
         return replace(verdict, correct=true, reason=why, shows=None)
-    return replace(verdict, correct=true, notes=notes, repair=_repair(reading, claim, first, true))
+    return replace(verdict, correct=true, repair=_repair(reading, claim, first, true))
 
 
 def _repair(reading: Reading, claim: Logical, name: str, true: Condition) -> Repair | None:
@@ -293,7 +288,11 @@ def _repair(reading: Reading, claim: Logical, name: str, true: Condition) -> Rep
     )
     that, whole = f"{name} {claim.link} {condition}", reading.parser.text
     start = whole.index(claim.link, len(name)) + len(claim.link) + 1 if claim.given else 0
-    return Repair(f"the condition should be {condition}", that, ((start, len(whole.rstrip())),))
+    return Repair(
+        f"the condition should be {condition}" if claim.given else f"it needs the condition {condition}",
+        that,
+        ((start, len(whole.rstrip())),),
+    )
 
 
 def _length(condition: Condition) -> int:

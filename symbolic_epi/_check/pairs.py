@@ -15,7 +15,7 @@ from symbolic_epi._proof import identities
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Reason, approximately
 
-QUICK, THOROUGH = 6, 240  # sample points before a proof is tried, and after it has failed
+QUICK, THOROUGH = 36, 240  # sample points before a proof is tried, and after it has failed
 
 
 @dataclass(frozen=True)

@@ -132,9 +132,8 @@ def printed_verdict(reading: Reading, left: Side, right: Side) -> Verdict:
         edits.append(Edit(0, ((reading.parser.span(entry.node), new),), f"{old} should be {new}"))
         parts.append(Part(f"[{position + 1 if name.endswith('.eigenvalues') else label}]", value, edits[-1].says))
     own = Sampler(reading.study, reading.own).own
-    shows = Reason("these are the model's values") if own else None
     return Verdict(
-        "fails", None, own, shows, branch, as_repair(reading, edits), tuple(parts) if isinstance(right, list) else ()
+        "fails", None, own, None, branch, as_repair(reading, edits), tuple(parts) if isinstance(right, list) else ()
     )
 
 

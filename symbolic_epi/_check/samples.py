@@ -21,6 +21,7 @@ from symbolic_epi._syntax.tree import number
 
 Finding = TypeVar("Finding")
 _PLAIN = [Fraction(x) for x in ("1", "2", "1/2", "3", "1/3", "4", "5", "1/4", "10", "1/10")]
+_PASSES = 3
 _DRAWS = 200  # for each admissible point that is wanted
 
 
@@ -58,7 +59,7 @@ class Sampler:
         return islice(filter(self.is_admissible, drawn), count)
 
     def plain(self, count: int) -> Iterator[Sample]:
-        return self._admissible(lambda generator, _: generator.choice(_PLAIN), count)
+        return self._admissible(lambda g, _: g.choice(_PLAIN[: g.choice([1, 1, 2, 3, 4, len(_PLAIN)])]), count)
 
     def generic(self, count: int) -> list[Sample]:
         """Points at which no two different formulas are likely to agree."""
@@ -107,12 +108,21 @@ class Sampler:
         """The first point with a finding, made as plain as it can be while it still has one."""
         for sample in samples:
             if (finding := optional(find, sample)) is not None:
-                for name in (name for name in self.names if sample[name]):
-                    rank = _PLAIN.index(sample[name]) if sample[name] in _PLAIN else None
-                    options = _PLAIN[: min(rank, 3)] if rank is not None else [*_PLAIN[:3], to_digits(sample[name], 1)]
-                    for trial in (sample | {name: x} for x in options if x != sample[name]):
-                        if self.is_admissible(trial) and (plainer := optional(find, trial)) is not None:
-                            sample, finding = trial, plainer
-                            break
+                for _ in range(_PASSES):
+                    before = sample
+                    for name in self.names:
+                        sample, finding = self._plainer(sample, name, find) or (sample, finding)
+                    if sample is before:
+                        break
                 return sample, finding
+        return None
+
+    def _plainer(
+        self, sample: Sample, name: str, find: Callable[[Sample], Finding | None]
+    ) -> tuple[Sample, Finding] | None:
+        value = sample[name]
+        options = _PLAIN[: min(_PLAIN.index(value), 4)] if value in _PLAIN else [*_PLAIN, to_digits(value, 1)]
+        for trial in (sample | {name: x} for x in options if value and x != value):
+            if self.is_admissible(trial) and (finding := optional(find, trial)) is not None:
+                return trial, finding
         return None

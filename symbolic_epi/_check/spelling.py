@@ -5,7 +5,7 @@ from typing import Any
 
 from symbolic_epi._analysis.results import definitions_for, formulas_in
 from symbolic_epi._analysis.study import Study
-from symbolic_epi._syntax.tree import Compare, Condition, Expr, Sym, size, substitute
+from symbolic_epi._syntax.tree import Call, Compare, Condition, Expr, Num, Pow, Sym, rebuild, size, substitute
 
 _LONGEST = 120  # symbols, past which abbreviations stay
 
@@ -28,6 +28,13 @@ def spelled_out(study: Study, value: Any, keep: frozenset[str] = frozenset()) ->
                 return {key: spell(part) for key, part in item.items()}
             case list() | tuple():
                 return type(item)(map(spell, item))
-        return substitute(item, plain) if isinstance(item, Expr) else item
+        return _unrooted(substitute(item, plain)) if isinstance(item, Expr) else item
 
     return spell(value)
+
+
+def _unrooted(expr: Expr) -> Expr:
+    match expr:
+        case Pow(Call("sqrt", (radicand,)), Num(exponent)) if exponent == 2:
+            return _unrooted(radicand)
+    return rebuild(expr, _unrooted)

@@ -73,7 +73,7 @@ def opposite_sides(
         return found if found and found.true[0] != 1 and found.claimed != 1 else None
 
     levels = number.radius.value.below
-    return sampler.first(sampler.plain(12), strictly) or sampler.first(
+    return sampler.first(sampler.plain(30), strictly) or sampler.first(
         chain(sampler.crossings(levels, count // 10), sampler.varied(count)), find
     )
 

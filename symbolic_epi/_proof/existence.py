@@ -6,8 +6,18 @@ from dataclasses import dataclass
 from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NEGATIVE, NIL, NONNEGATIVE, NONZERO, POSITIVE, Signs, flip, times, within
-from symbolic_epi._proof.conditions import Alternatives, assuming
+from symbolic_epi._algebra.signs import (
+    NEGATIVE,
+    NIL,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    POSITIVE,
+    Signs,
+    flip,
+    within,
+)
+from symbolic_epi._proof.conditions import Alternatives
 from symbolic_epi._proof.dynamics import Rest, _substitute_back, _unchecked_point
 from symbolic_epi._proof.elimination import Cases, System
 from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require
@@ -139,16 +149,21 @@ def _root_cases(system: System, polynomial: Sequence[Rat]) -> list[list[Criterio
     )
 
 
-def is_unique(branches: Theorem[Branches], given: Sequence[Criterion] = ()) -> bool:
-    """Whether at most one branch exists where the given criteria hold."""
+def is_unique(branches: Theorem[Branches]) -> bool:
+    """Whether at most one branch exists, by Descartes' rule for each sign of the constant term."""
     system, polynomial = branches.value.system, branches.value.polynomial
     if not polynomial:
         return True
-    signs = assuming(system.signs, given)
-    possible = [signs(coefficient) for coefficient in polynomial]
-    positive = signs(signs.field.ring.variable(min(system.unknowns))) == POSITIVE
-    opposite = len(polynomial) == 3 and times(possible[0], possible[2]) == NEGATIVE
-    return positive and (opposite or (max(sign_changes(possible)) <= 1 and any(not s & NIL for s in possible)))
+    if system.signs(system.signs.field.ring.variable(min(system.unknowns))) != POSITIVE:
+        return False
+
+    def changes_once(assumed: int, last: int) -> bool:
+        signs = system.signs.assuming(polynomial[-1], assumed)
+        possible = [*(signs(coefficient) for coefficient in polynomial[:-1]), last]
+        return signs.impossible or (max(sign_changes(possible)) <= 1 and any(not sign & NIL for sign in possible))
+
+    at_zero = changes_once(NONNEGATIVE, NIL) or changes_once(NONPOSITIVE, NIL) or not system.signs(polynomial[-1]) & NIL
+    return changes_once(POSITIVE, POSITIVE) and changes_once(NEGATIVE, NEGATIVE) and at_zero
 
 
 def never(absence: Theorem[None]) -> Theorem[Alternatives]:

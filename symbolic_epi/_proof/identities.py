@@ -105,8 +105,19 @@ def is_a_branch(signs: Signs, root: int, value: Rat, claimed: Rat, premises: Seq
     if root in depends.variables:
         images = (depends - variable).numerator.resultant(relation.numerator, root)
         require(images.degree(min(variable.variables)) > 0, "the value is defined at the roots")
-        return related(signs, images.substitute_cleared(min(variable.variables), claimed), NIL, premises)
+        at_claim = field.plain(images).substitute_cleared(min(variable.variables), _rationalised(signs, claimed))
+        return related(signs, at_claim, NIL, premises)
     return related(signs, depends - claimed, NIL, premises)
+
+
+def _rationalised(signs: Signs, value: Rat) -> Rat:
+    """With no square root below the line, which lets a good deal cancel."""
+    field, value = signs.field, signs.field.plain(value)
+    index = field.newest(value.denominator, lambda i: field.atoms[i].kind == "radical" and field.atoms[i].order == 2)
+    if index is None:
+        return value
+    conjugate = value.denominator.substitute(index, -field.atoms[index].value)
+    return field.divide(field.plain(value.numerator * conjugate), field.plain(value.denominator * conjugate))
 
 
 def is_at_rest(rest: Theorem[Rest], claimed: dict[str, Rat]) -> Theorem[None]:

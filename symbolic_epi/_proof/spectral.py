@@ -55,12 +55,21 @@ def splitting(rest: Theorem[Rest], infected: Sequence[str], new: Mapping[str, Ra
     return _conclude(Splitting(rest.value, tuple(infected), F, V, gains, moves), rest)
 
 
-def without_controls(split: Theorem[Splitting], signs: Signs, controls: Sequence[str]) -> Theorem[Splitting]:
-    field, given = signs.field, split.value
-    off = Point(signs, {field.index(name): field.zero for name in controls}, longest_sum=1)
-    for x in given.rest.coordinates.values() if given.rest else ():
-        off(x)  # refuses a point that runs off to infinity
-    F, V = ([[off(entry) for entry in row] for row in matrix] for matrix in (given.F, given.V))
+def without_controls(
+    split: Theorem[Splitting], controls: Sequence[str], point: Mapping[str, Rat]
+) -> Theorem[Splitting]:
+    """F and V of the model whose controls are 0, at a disease-free equilibrium of that model."""
+    given = split.value
+    require(given.rest is not None and not any(point[state] for state in given.infected), "the point is disease-free")
+    assert given.rest is not None
+    dynamics, field = given.rest.dynamics, given.rest.dynamics.field
+    off = Point(dynamics.signs, {field.index(name): field.zero for name in controls}, longest_sum=1)
+    there = dynamics.point(point)
+    require(all(off(x) == x for x in point.values()), "the point is free of the controls")
+    require(all(field.is_zero(there(off(dynamics.rates[state]))) for state in dynamics.live), "the point is at rest")
+    F, V = (
+        dynamics.derivatives(there, map(off, terms.values()), given.infected) for terms in (given.gains, given.moves)
+    )
     return _conclude(Splitting(None, given.infected, F, V, {}, {}), split)
 
 

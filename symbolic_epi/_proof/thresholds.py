@@ -36,6 +36,7 @@ def critical_value(radius: Theorem[Radius], parameter: str, candidate: Rat, give
     point = Point(assuming(signs, given), {index: candidate})
     require(field.is_zero(point(last)), "the number is 1 at that value")
     needs = [*given, (candidate, POSITIVE), *((point(minor), POSITIVE) for minor in earlier)]
+    needs += [(point(fact), sign) for fact, sign in signs.facts_about(index)]
     return _conclude(candidate, radius, provided=[need for need in needs if not signs.shows(*need)])
 
 
@@ -56,6 +57,8 @@ def critical_for_all(
     extreme = field.apply("max" if directions == {POSITIVE} else "min", criticals) if len(parts) > 1 else criticals[0]
     require(field.equal(value, extreme), "the value is that of the last strain to fall below 1")
     needs = [(minor, POSITIVE) for minor in (value, *whole.value.below) if minor not in moving]
+    point = Point(signs, {field.index(parameter): value})
+    needs += [(point(fact), sign) for fact, sign in signs.facts_about(field.index(parameter))]
     return _conclude(value, whole, provided=[need for need in needs if not signs.shows(*need)])
 
 

@@ -1,6 +1,6 @@
 """The files of a report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from fractions import Fraction
 from pathlib import Path
@@ -11,6 +11,8 @@ from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.overview import assumptions
 from symbolic_epi._analysis.results import formulas_in
 from symbolic_epi._analysis.study import Study
+from symbolic_epi._check.checker import reserve_names
+from symbolic_epi._check.findings import Finding, findings, questions
 from symbolic_epi._errors import InputError
 from symbolic_epi._model import ModelData
 from symbolic_epi._read.overrides import with_values
@@ -20,10 +22,11 @@ from symbolic_epi._report.typeset.markup import Format
 from symbolic_epi._report.typeset.notation import Notation
 from symbolic_epi._report.typeset.render import render
 from symbolic_epi._report.writing import write_files
-from symbolic_epi._syntax.digits import rounded
+from symbolic_epi._syntax.digits import exactly, rounded
+from symbolic_epi._syntax.parser import parse_expression
 from symbolic_epi._syntax.reasons import Code
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import FALSE, TRUE, ZERO, names, size
+from symbolic_epi._syntax.tree import FALSE, TRUE, ZERO, Condition, Expr, Sym, names, size
 
 _FORMATS: tuple[Format, ...] = ("md", "tex")
 _DIGITS = 7
@@ -42,9 +45,12 @@ def notation_of(study: Study) -> Notation:
     return Notation(study.names.all, study.names.latex | given, study.names.marks)
 
 
-def _context(study: Study, derivation: Derivation) -> dict[str, Any]:
+def _context(study: Study, derivation: Derivation, checked: list[Finding]) -> dict[str, Any]:
     def digits(value: Fraction) -> str:
         return rounded(value, _DIGITS)
+
+    def point(sample: Mapping[str, Fraction]) -> list[tuple[Expr, Expr]]:
+        return [(Sym(name), parse_expression(exactly(value))) for name, value in sample.items()]
 
     def length(things: Any) -> int:
         return sum(map(size, formulas_in(things)))
@@ -55,11 +61,14 @@ def _context(study: Study, derivation: Derivation) -> dict[str, Any]:
     return {
         "model": study.model,
         "d": derivation,
+        "findings": checked,
+        "point": point,
         "ledger": Ledger(study.field.definitions, study.field.root_coefficients),
         "digits": digits,
         "length": length,
         "uses_only": uses_only,
         "plain": text,
+        "is_formula": lambda value: isinstance(value, Expr | Condition),
         "is_code": lambda piece: isinstance(piece, Code),
         "longest": LONGEST_PRINTED,
         "ALWAYS": TRUE,
@@ -71,11 +80,14 @@ def _context(study: Study, derivation: Derivation) -> dict[str, Any]:
 def report_texts(model: ModelData, formats: Iterable[str], budget: float, progress: Progress) -> dict[str, str]:
     """Each file's name and content."""
     formats, study = checked_formats(formats), Study(model, budget)
+    reserve_names(study, questions(model.claims))
     derivation = derive(study, {name: with_values(model, name, {}) for name in model.scenarios}, progress)
+    checked = findings(study, model, model.claims, progress)
     with progress("typesetting"):
         notation = notation_of(study)
         texts = {
-            f"report.{kind}": render("report.jinja", kind, notation, _context(study, derivation)) for kind in formats
+            f"report.{kind}": render("report.jinja", kind, notation, _context(study, derivation, checked))
+            for kind in formats
         }
     scenarios = {found.name: found.results for found in derivation.scenarios if found.name is not None}
     return texts | {

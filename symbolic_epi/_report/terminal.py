@@ -18,7 +18,7 @@ def as_text(result: Result) -> str:
         lines.append(str(result.reason))
     if result.value is not None:
         lines += _lines(result.value, text)
-    if result.provided:
+    if result.provided and result.value is not None:
         lines.append(f"provided {text(result.provided)}")
     if result.root:
         lines.append(f"where {text(result.root.equation)}")

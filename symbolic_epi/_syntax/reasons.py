@@ -21,7 +21,8 @@ class Code:
 
 
 def approximately(value: Fraction, digits: int) -> Expr:
-    size = Num(abs(value), rounded(abs(value), digits))
+    is_plain = value.denominator < 100 and abs(value) < 10**digits
+    size = Num(abs(value), "" if is_plain else rounded(abs(value), digits))
     return Neg(size) if value < 0 else size
 
 
@@ -72,3 +73,11 @@ class Undecided(NoResult):
 
 class Undefined(NoResult):
     """Shown not to exist."""
+
+
+class UndefinedInGeneral(Undefined):
+    """Shown not to exist, unless the exception holds."""
+
+    def __init__(self, exception: Condition) -> None:
+        super().__init__("there is none, except possibly where {}", exception)
+        self.provided = Condition((tuple(Compare(c.left, "!=", c.right) for (c,) in exception.cases),))

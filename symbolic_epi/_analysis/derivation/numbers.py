@@ -45,7 +45,8 @@ def scenario(desk: Desk, name: str | None, scalars: list[str], equilibria: list[
     branches, lacking, unknown, results = [], [], [], [desk(scalar) for scalar in scalars]
     for label in equilibria if not missing else ():
         found = desk(label)
-        if found.number is None and found.status != "undefined":
+        is_absent = found.status == "undefined" and (not found.provided or optional(desk.numbers.meet, found.provided))
+        if found.number is None and not is_absent:
             unknown.append((label, found.reason))
         elif not found.number:
             lacking.append(label)

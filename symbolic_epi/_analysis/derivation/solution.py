@@ -9,7 +9,7 @@ from symbolic_epi._analysis.endemic import Absent, eliminated, fixed_totals, hel
 from symbolic_epi._analysis.equilibria import equilibrium
 from symbolic_epi._analysis.reproduction import strain_numbers
 from symbolic_epi._analysis.study import Study, optional
-from symbolic_epi._analysis.thresholds import with_thresholds
+from symbolic_epi._analysis.thresholds import as_comparison, with_thresholds
 from symbolic_epi._analysis.totals import total_value
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.conditions import assuming
@@ -45,6 +45,7 @@ class Solution:
     root_meaning: Expr | None
     polynomial: Expr | None
     coefficients: list[Expr]
+    given: list[Compare]  # conditions on the parameters that the table takes as met
     every_root_counts: bool  # whether each positive root gives an equilibrium
     unique: bool
     substituted: bool
@@ -61,6 +62,8 @@ def solution(study: Study, absent: Absent) -> Solution:
 
     steps: list[tuple[Expr, Expr | None, Expr | None]] = []
     for (unknown, value), source in zip(system.solved, system.sources, strict=True):
+        if unknown in helpers and not face(helpers[unknown]):
+            continue
         if not field.symbols(value) & labels.keys():
             value = with_thresholds(study, value, strain_numbers(study))
         formula = optional(write.checked, value) if value.length <= _LONGEST_STEP else None
@@ -85,6 +88,7 @@ def solution(study: Study, absent: Absent) -> Solution:
         Sym(labels[min(system.unknowns)]) if found.root else None,
         polynomial(coefficients, Sym(found.root)) if found.root else None,
         list(coefficients),
+        [as_comparison(study, cases.dynamics.signs, c, strain_numbers(study)) for c in system.conditions if found.root],
         positive and optional(open_constraints, system) == [],
         bool(optional(is_unique, found.branches)),
         branches.substituted,
