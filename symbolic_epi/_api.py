@@ -7,21 +7,22 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symbolic_epi._analysis import catalogue, results
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.overview import assumptions, notes
 from symbolic_epi._analysis.study import Study
-from symbolic_epi._check.findings import Finding, findings
 from symbolic_epi._errors import InputError
 from symbolic_epi._model import Claim, ModelData
 from symbolic_epi._read.files import load
 from symbolic_epi._read.overrides import with_values
-from symbolic_epi._report import verdicts
 from symbolic_epi._report.terminal import as_text
 from symbolic_epi._syntax.tree import Sym
+
+if TYPE_CHECKING:
+    from symbolic_epi._check.findings import Finding
 
 _DIGITS = 30
 
@@ -144,7 +145,9 @@ class Verdict:
     """
 
     def __init__(self, finding: Finding) -> None:
-        self._finding, self._fields = finding, verdicts.fields(finding)
+        from symbolic_epi._report.verdicts import explanation, fields
+
+        self._finding, self._fields, self._lines = finding, fields(finding), explanation(finding)
 
     @property
     def verdict(self) -> str:
@@ -169,7 +172,7 @@ class Verdict:
         return self._fields.get("reason")
 
     def __repr__(self) -> str:
-        return "\n  ".join([self.verdict, *verdicts.explanation(self._finding)])
+        return "\n  ".join([self.verdict, *self._lines])
 
 
 def prepare(
@@ -213,6 +216,8 @@ class Analysis:
 
     def check(self, claim: str, *, free: Iterable[str] = ()) -> Verdict:
         """`free` are symbols of this claim alone. A malformed claim raises InputError."""
+        from symbolic_epi._check.findings import findings
+
         if not isinstance(claim, str):
             raise InputError(f"{claim!r} is not a claim", 'Claims are strings, as in check("R0 = beta/gamma").')
         (finding,) = findings(self._study, self._numbers.model, [Claim(claim, free=tuple(map(str, free)))])

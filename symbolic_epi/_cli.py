@@ -55,7 +55,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="symbolic-epi",
         description="Exact, checked analysis of epidemic ODE models.",
-        epilog="Exit status: 0 all is well, 1 a claim fails, 2 bad input, 3 a claim is undecided. Start with: symbolic-epi report dengue-isolation -o out",
+        epilog="Exit status: 0 all is well, 1 a claim fails, 2 bad input, 3 a claim is undecided."
+        " Start with: symbolic-epi report dengue-isolation -o out",
     )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 

@@ -26,9 +26,7 @@ def notes(study: Study, numbers: Numbers) -> list[str]:
         place = model.places.get(f"equations.{slip.state}")
         found.append(f"{place}: {slip.reason}" if place else str(slip.reason))
     if optional(lambda: numbers.keeps_its_jacobian) is False:
-        found.append(
-            "a value of 0, or an assumption met with equality, changes the linearisation: the formulas do not apply at the values"
-        )
+        found.append("a value of 0, or an assumption met with equality, changes the linearisation that formulas use")
     broken = optional(lambda: numbers.broken) or ()
     return found + [f"the values do not meet the assumption {text(c)}, so formulas get no numbers" for c in broken]
 

@@ -17,6 +17,7 @@ from symbolic_epi._check.floats import Floats, close
 from symbolic_epi._check.language import ClaimParser, Span
 from symbolic_epi._syntax.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, names, size, walk
 
+_DEPTH = 0.001  # of equal edits, the one on the smallest part is best
 _SMALL = 12  # the largest numerator or denominator of a lost factor
 
 
@@ -57,9 +58,8 @@ class Editor:
     def constants(self) -> Iterator[Edit]:
         """Dropping a constant factor, which may be too near 1 for floats to see."""
         for node in walk(self._formula):
-            for factor in node.factors if isinstance(node, Mul) else ():
-                if not names(factor):
-                    yield self._without_factor(factor, node)
+            if isinstance(node, Mul):
+                yield from (self._without_factor(factor, node) for factor in node.factors if not names(factor))
 
     def _text(self, node: Expr) -> str:
         return " ".join(self._parser.snippet(node).split())
@@ -112,61 +112,59 @@ class Editor:
         return [needed]
 
     def _here(self, node: Expr, parent: Expr | None, now: complex, needed: complex) -> Iterator[Edit]:
-        text, depth = self._text(node), 0.001 * size(node)  # of equal edits, the one on the smallest part is best
         for name, value in self._values.items():
             if close(value, needed) and size(node) <= 2:
                 yield from self._replace(size(node) + 0.1 * isinstance(node, Num), node, name)
         if (constant := _small(needed)) is not None:
-            if isinstance(node, Num) and constant > 0 and not (constant == 1 and isinstance(parent, Mul | Pow)):
-                yield from self._replace(1, node, str(constant))
-            elif constant == 1 and isinstance(parent, Mul):
-                yield self._without_factor(node, parent)
-            elif constant == 1 and isinstance(parent, Div) and node is parent.bottom:
-                span = self._parser.span(parent.top)[1], self._parser.span(node)[1]
-                yield Edit(1 + size(node), ((span, ""),), f"the division by {self._short(node)} should go")
-            elif constant == 0 and isinstance(parent, Add):
-                yield self._without_term(node, parent)
-            elif (size(node) <= 3 and constant) or parent is None:
-                yield from self._replace(1.5 + size(node), node, str(constant))
-        if isinstance(node, Pow | Call) and close(self._floats(inner := children(node)[0]), needed):
-            kept = self._text(inner)
-            yield from self._replace(
-                1.4,
-                node,
-                kept,
-                f"{self._short(node).strip('()') if size(node) < 3 else self._short(node)} should be {self._short(inner)}",
-            )
+            yield from self._constant(node, parent, constant)
         if close(-now, needed) and (parent is None or isinstance(parent, Add)):
             yield self._other_sign(node, parent)
         if close(now * needed, 1) and isinstance(parent, Mul | Div) and node is not children(parent)[0]:
-            before = children(parent)[[child is node for child in children(parent)].index(True) - 1]
-            span, sign = (
-                (self._parser.span(before)[1], self._parser.span(node)[0]),
-                "*" if isinstance(parent, Div) else "/",
-            )
-            yield Edit(1.2, ((span, sign),), f"{self._short(node)} should {'multiply' if sign == '*' else 'divide'}")
-        whole = (
-            text if isinstance(node, Sym | Call) or text.startswith("(") and self._parser.is_atom(node) else f"({text})"
-        )
-        for exponent in (2, 3):
-            if close(now**exponent if abs(now) < 1e50 else 0, needed) and not isinstance(node, Num):
-                yield from self._replace(
-                    1.9 + depth,
-                    node,
-                    f"{whole}^{exponent}",
-                    f"{self._short(node)} should be {'squared' if size(node) > 1 and exponent == 2 else f'{whole}^{exponent}'}",
-                )
-        if close(now, needed * needed) and not isinstance(node, Num):
-            yield from self._replace(
-                3 + depth, node, f"sqrt({text})", f"{self._short(node)} should be under a square root"
-            )
+            before = children(parent)[_position(node, parent) - 1]
+            span = self._parser.span(before)[1], self._parser.span(node)[0]
+            sign, verb = ("*", "multiply") if isinstance(parent, Div) else ("/", "divide")
+            yield Edit(1.2, ((span, sign),), f"{self._short(node)} should {verb}")
+        if not isinstance(node, Num):
+            yield from self._other_power(node, now, needed)
         if now and (parent is None or isinstance(parent, Add | Div | Call | Neg)) and not isinstance(node, Neg):
-            yield from self._lost_factor(node, needed / now, text if not isinstance(node, Add) else whole)
+            text = self._bracketed(node) if isinstance(node, Add) else self._text(node)
+            yield from self._lost_factor(node, needed / now, text)
         if parent is None or isinstance(node, Add) or isinstance(parent, Mul | Div):
-            yield from self._lost_term(node, needed - now, text)
+            yield from self._lost_term(node, needed - now, self._text(node))
+
+    def _bracketed(self, node: Expr) -> str:
+        return self._text(node) if self._parser.is_atom(node) else f"({self._text(node)})"
+
+    def _constant(self, node: Expr, parent: Expr | None, constant: Fraction) -> Iterator[Edit]:
+        if isinstance(node, Num) and constant > 0 and not (constant == 1 and isinstance(parent, Mul | Pow)):
+            yield from self._replace(1, node, str(constant))
+        elif constant == 1 and isinstance(parent, Mul):
+            yield self._without_factor(node, parent)
+        elif constant == 1 and isinstance(parent, Div) and node is parent.bottom:
+            span = self._parser.span(parent.top)[1], self._parser.span(node)[1]
+            yield Edit(1 + size(node), ((span, ""),), f"the division by {self._short(node)} should go")
+        elif constant == 0 and isinstance(parent, Add):
+            yield Edit(
+                1 + size(node), ((self._with_joint(node, parent), ""),), f"the term {self._short(node)} should go"
+            )
+        elif (size(node) <= 3 and constant) or parent is None:
+            yield from self._replace(1.5 + size(node), node, str(constant))
+
+    def _other_power(self, node: Expr, now: complex, needed: complex) -> Iterator[Edit]:
+        short, depth = self._short(node), _DEPTH * size(node)
+        if isinstance(node, Pow | Call) and close(self._floats(inner := children(node)[0]), needed):
+            yield from self._replace(1.4, node, self._text(inner), f"{short} should be {self._short(inner)}")
+        for exponent, word in ((2, "squared"), (3, "cubed")):
+            if abs(now) < 1e50 and close(now**exponent, needed):
+                new = f"{self._bracketed(node)}^{exponent}"
+                yield from self._replace(1.9 + depth, node, new, f"{short} should be {word if size(node) > 1 else new}")
+        if close(now, needed * needed):
+            yield from self._replace(
+                3 + depth, node, f"sqrt({self._text(node)})", f"{short} should be under a square root"
+            )
 
     def _lost_factor(self, node: Expr, ratio: complex, text: str) -> Iterator[Edit]:
-        depth, short = 0.001 * size(node), self._short(node)
+        depth, short = _DEPTH * size(node), self._short(node)
         if (constant := _small(ratio)) is not None and constant > 0:
             says = (
                 f"{short} should be {constant}*{short}" if size(node) == 1 else f"{short} lacks the factor {constant}"
@@ -194,20 +192,17 @@ class Editor:
                 if close(value if sign == "+" else -value, excess):
                     says = f"{self._short(node)} lacks the term {'-' * (sign == '-')}{term}"
                     yield from self._replace(
-                        2.4 + 2 * ("*" in term) + 0.001 * size(node), node, f"{inner} {sign} {term}", says
+                        2.4 + 2 * ("*" in term) + _DEPTH * size(node), node, f"{inner} {sign} {term}", says
                     )
 
     def _without_factor(self, factor: Expr, product: Mul) -> Edit:
-        position = [other is factor for other in product.factors].index(True)
-        (start, end), spans = self._parser.span(factor), [self._parser.span(other) for other in product.factors]
-        span = (spans[position - 1][1], end) if position else (start, spans[1][0])
-        return Edit(0.5 + size(factor), ((span, ""),), f"the factor {self._short(factor)} should go")
+        says = f"the factor {self._short(factor)} should go"
+        return Edit(0.5 + size(factor), ((self._with_joint(factor, product), ""),), says)
 
-    def _without_term(self, term: Expr, total: Add) -> Edit:
-        position = [other is term for other in total.terms].index(True)
-        (start, end), spans = self._parser.span(term), [self._parser.span(other) for other in total.terms]
-        span = (spans[position - 1][1], end) if position else (start, spans[1][0])
-        return Edit(1 + size(term), ((span, ""),), f"the term {self._short(term)} should go")
+    def _with_joint(self, part: Expr, whole: Expr) -> Span:
+        """A factor or a term, with the operator that joins it to the rest."""
+        position, spans = _position(part, whole), [self._parser.span(other) for other in children(whole)]
+        return (spans[position - 1][1], spans[position][1]) if position else (spans[0][0], spans[1][0])
 
     def _other_sign(self, term: Expr, total: Add | None) -> Edit:
         start, _ = self._parser.span(term)
@@ -224,6 +219,10 @@ class Editor:
             return Edit(1.1, ((self._parser.span(term), new),), f"{self._short(term)} lacks a minus sign")
         plus = len(self._parser.text[:start].rstrip()) - 1
         return Edit(1, (((plus, plus + 1), "-"),), f"the plus before {self._short(term)} should be a minus")
+
+
+def _position(part: Expr, whole: Expr) -> int:
+    return [child is part for child in children(whole)].index(True)
 
 
 def _small(value: complex) -> Fraction | None:

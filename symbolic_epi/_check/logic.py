@@ -153,7 +153,7 @@ def _truth(reading: Reading, numbers: Numbers, test: Test) -> bool | None:
         max((real for real, imaginary in spectrum if real or imaginary), default=Fraction(0))
         for spectrum in numbers.eigenvalues(place)
     ]
-    zeros = {sum(z == (0, 0) for z in spectrum) for spectrum in numbers.eigenvalues(place)}
+    zeros = {sum(not any(z) for z in spectrum) for spectrum in numbers.eigenvalues(place)}
     if test.endswith(".unstable"):
         return (
             None

@@ -108,7 +108,7 @@ def _from_jacobian(reading: Reading, erratum: Erratum, claimed: Rat) -> Rat | No
 
 
 def _coefficient_targets(reading: Reading, true: Rat, claimed: Expr) -> dict[Expr, tuple[int, Rat]]:
-    """If all but one of the claim's factors are right: the power and the right value of each coefficient of that one."""
+    """If just one of the claim's factors is wrong: the power and the right value of each of its coefficients."""
     field, variable = reading.field, reading.variables[-1]
     rest, wrong = field.plain(true), []
     for factor in claimed.factors if isinstance(claimed, Mul) else (claimed,):

@@ -17,8 +17,8 @@ from symbolic_epi._check.samples import Sampler, to_digits
 from symbolic_epi._check.scalars import Erratum, as_repair
 from symbolic_epi._check.verdicts import Part, Verdict
 from symbolic_epi._numeric.roots import Complex
-from symbolic_epi._syntax.digits import rounded
-from symbolic_epi._syntax.reasons import Reason, Undecided, Undefined, approximately
+from symbolic_epi._syntax.digits import exactly, rounded
+from symbolic_epi._syntax.reasons import Reason, Undecided, Undefined
 from symbolic_epi._syntax.tree import ONE, ZERO, Compare, Expr, Neg, Num, Sym, names, substitute
 
 _RELATIVE = Fraction(1, 10**6)
@@ -93,7 +93,7 @@ def _unmatched(printed: list[Printed], true: list[tuple[str, Complex]], any_orde
     wrong = [i for i in range(len(printed)) if not place(i, set())]
     spare = [j for j in range(len(true)) if j not in owner]
     for i in wrong:
-        j = min(spare, key=lambda j: sum(abs(a - b) for a, b in zip(printed[i].value, true[j][1], strict=True)))  # noqa: B023
+        j = min(spare, key=lambda j: sum(abs(a - b) for a, b in zip(printed[i].value, true[j][1], strict=True)))
         spare.remove(j)
         found.append((i, j))
     return found
@@ -148,24 +148,25 @@ def explained(reading: Reading, left: Side, right: Side, verdict: Verdict, earli
             if theirs is not None and printed.matches((theirs, Fraction(0))):
                 return replace(verdict, follows_from=erratum.label)
     value = optional(reading.value, left)
-    sampler, found = Sampler(reading.study, reading.own), []
+    sampler, found = Sampler(reading.study, reading.own), list[tuple[int, str, Fraction]]()
     for name in sampler.own if value else ():
         if value and reading.field.index(name) in reading.field.symbols(value) and sampler.own[name]:
             found += filter(None, [optional(_changed, reading, sampler, value, name, printed)])
-    fewest = min((digits for digits, _ in found), default=0)
+    fewest = min((digits for digits, _, _ in found), default=0)
+    pattern = "the printed number is what {} gives, in place of {}"
     notes = [
         Reason(
-            "the printed number is what {} gives, in place of {}",
-            change,
-            approximately(sampler.own[change.left.name], 10),
-        )  # type: ignore[union-attr]
-        for digits, change in found
+            pattern, Compare(Sym(name), "=", Num(new, exactly(new))), Num(sampler.own[name], exactly(sampler.own[name]))
+        )
+        for digits, name, new in found
         if digits == fewest
     ]
     return replace(verdict, notes=(*verdict.notes, *notes))
 
 
-def _changed(reading: Reading, sampler: Sampler, value: Any, name: str, printed: Printed) -> tuple[int, Compare] | None:
+def _changed(
+    reading: Reading, sampler: Sampler, value: Any, name: str, printed: Printed
+) -> tuple[int, str, Fraction] | None:
     """A round value of one parameter that gives the printed number. It must have far fewer digits, or it is chance."""
 
     def at(x: Fraction) -> Fraction | None:
@@ -184,5 +185,5 @@ def _changed(reading: Reading, sampler: Sampler, value: Any, name: str, printed:
     for digits in range(1, min(printed.digits - 1, 5) if far else 0):
         round_value = to_digits(start, digits)
         if (here := at(round_value)) is not None and printed.matches((here, Fraction(0))):
-            return digits, Compare(Sym(name), "=", Num(round_value, rounded(round_value, digits)))
+            return digits, name, round_value
     return None

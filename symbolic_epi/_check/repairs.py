@@ -18,7 +18,7 @@ _MOST_TRIED = 40
 
 
 def mend(reading: Reading, snippet: str, target: Rat, is_right: Callable[[Expr], bool]) -> Edit | None:
-    """An edit of the snippet that `is_right` has confirmed. A slip inside a definition is mended with it written out."""
+    """An edit that `is_right` has confirmed. To mend a slip inside a definition, the definition is written out."""
     points = list(_points(reading, snippet, target))
     if edit := _mend(reading, snippet, points, is_right):
         return edit

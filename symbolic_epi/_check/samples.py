@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 from typing import TypeVar
 
 from symbolic_epi._algebra.rational import Rat
@@ -78,29 +78,26 @@ class Sampler:
         yield from self._admissible(lambda g, _: to_digits(Fraction(10 ** g.gauss(0, 1.7)), 1), count // 3)
 
     def crossings(self, levels: Sequence[Rat], count: int) -> Iterator[Sample]:
-        """Points on each side of where a level is 0, ever closer, reached by moving a parameter in which it is linear."""
+        """Points ever closer to where a level is 0, on both sides, reached along a parameter in which it is linear."""
         field = self._study.field
-        for level in levels:
-            top = optional(lambda: field.reveal(level, field.symbols(level)).numerator)  # noqa: B023
-            names = [name for name in self.names if top and top.degree(field.index(name)) == 1]
-            names = [
-                n
-                for n in names
-                if top and not any(field.index(n) in field.atoms[i].symbols for i in top.variables - {field.index(n)})
-            ]
-            for position, start in enumerate(self.plain(count) if top and names else ()):
-                name = names[position % len(names)]
-                ends = [optional(self.numbers(start | {name: Fraction(x)}).values.number, top) for x in (1, 2)]  # type: ignore[arg-type]
-                if ends[0] is None or ends[1] is None or ends[0] == ends[1]:
-                    continue
-                if (crossing := 1 + ends[0] / (ends[0] - ends[1])) > 0:
-                    near = [
-                        to_digits(crossing * (1 + way * Fraction(10) ** -d), d + 1)
-                        for d in (1, 2, 4, 9, 24)
-                        for way in (1, -1)
-                    ]
-                    exact = [crossing] if crossing.denominator < 10**6 else []
-                    yield from filter(self.is_admissible, (start | {name: x} for x in [*near[:6], *exact, *near[6:]]))
+        for top in filter(None, (optional(field.reveal, level, field.symbols(level)) for level in levels)):
+            hidden = {
+                symbol for i in top.variables if field.atoms[i].kind != "symbol" for symbol in field.atoms[i].symbols
+            }
+            linear = [n for n in self.names if top.degree(field.index(n)) == 1 and field.index(n) not in hidden]
+            ways = ((start, name) for start in self.plain(count) for name in linear)
+            found = (self._around(top.numerator, start, name) for start, name in ways)
+            yield from chain.from_iterable(islice(filter(None, found), count))
+
+    def _around(self, level: Rat, start: Sample, name: str) -> list[Sample]:
+        one, two = (optional(self.numbers(start | {name: Fraction(x)}).values.number, level) for x in (1, 2))
+        if one is None or two is None or one == two or (crossing := 1 + one / (one - two)) <= 0:
+            return []
+        near = [
+            to_digits(crossing * (1 + way * Fraction(10) ** -d), d + 1) for d in (1, 2, 4, 9, 24) for way in (1, -1)
+        ]
+        exact = [crossing] if crossing.denominator < 10**6 else []
+        return list(filter(self.is_admissible, (start | {name: x} for x in [*near[:6], *exact, *near[6:]])))
 
     def first(
         self, samples: Iterable[Sample], find: Callable[[Sample], Finding | None]
