@@ -23,7 +23,7 @@ class Meter:
 
     def __init__(self, scale: float = 1.0) -> None:
         self.scale = scale
-        self.most_terms = MOST_TERMS * scale
+        self._most_terms = MOST_TERMS * scale
         self._left = STEP_WORK * scale
         self._deadline = float("inf")
 
@@ -34,6 +34,10 @@ class Meter:
         self._left -= work
         if time.monotonic() > self._deadline:
             raise OverBudget("time")
+
+    def hold(self, terms: int) -> None:
+        if terms > self._most_terms:
+            raise OverBudget("the size of a formula")
 
     @contextmanager
     def step(self) -> Iterator[None]:

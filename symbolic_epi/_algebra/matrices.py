@@ -64,6 +64,7 @@ def determinant(field: Field, matrix: Rows) -> Rat:
                     term = -entry * minor if (used >> j).bit_count() % 2 else entry * minor
                     larger[columns] = larger.get(columns, field.zero) + term
         minors = larger
+        field.meter.hold(sum(minor.length for minor in minors.values()))
     return minors.get((1 << len(matrix)) - 1, field.zero)
 
 

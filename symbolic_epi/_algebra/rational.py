@@ -9,13 +9,14 @@ from typing import TypeAlias
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from symbolic_epi._algebra.budget import Meter, OverBudget
+from symbolic_epi._algebra.budget import Meter
 
 Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (variable, exponent), by variable
 
 _POWER = re.compile(r"x(\d+)(?:\^(\d+))?")
 _GCD_WORK, _FACTOR_WORK = 100, 400  # per term
 _SHORT = 12
+_BYTES_PER_TERM = 2500  # of a product's worst case, for each term that a result may have
 
 
 def _context(width: int) -> fmpz_mpoly_ctx:
@@ -96,9 +97,9 @@ class Rat:
 
     def _times(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
         self.ring.meter.spend(len(a) * len(b))
+        self.ring.meter.hold(len(a) * len(b) * self.ring.count // _BYTES_PER_TERM)  # at worst, nothing merges
         product = a * b
-        if len(product) > self.ring.meter.most_terms:
-            raise OverBudget("the size of a formula")
+        self.ring.meter.hold(len(product))
         return product
 
     def _cancelled(self, a: fmpz_mpoly, b: fmpz_mpoly) -> tuple[fmpz_mpoly, fmpz_mpoly]:
