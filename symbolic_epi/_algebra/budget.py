@@ -11,6 +11,7 @@ STEP_WORK = 60_000_000
 OPERATION_WORK = 100
 MOST_TERMS = 150_000
 STEP_SECONDS = 30.0
+_USUAL_WIDTH = 150
 
 
 class OverBudget(Undecided):
@@ -26,9 +27,14 @@ class Meter:
         self._most_terms = MOST_TERMS * scale
         self._left = STEP_WORK * scale
         self._deadline = float("inf")
+        self._weight = 1.0
+
+    def widen(self, variables: int) -> None:
+        """A term takes a byte for every variable of the ring, so in a wide one each costs more."""
+        self._weight = max(1.0, variables / _USUAL_WIDTH)
 
     def spend(self, work: int) -> None:
-        work += OPERATION_WORK
+        work = int(work * self._weight) + OPERATION_WORK
         if work > self._left:
             raise OverBudget
         self._left -= work
@@ -36,7 +42,7 @@ class Meter:
             raise OverBudget("time")
 
     def hold(self, terms: int) -> None:
-        if terms > self._most_terms:
+        if terms * self._weight > self._most_terms:
             raise OverBudget("the size of a formula")
 
     @contextmanager

@@ -20,7 +20,7 @@ from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
 
 Kind = Literal["symbol", "defined", "radical", "root", "exp", "log", "pow", "max", "min"]
-_PROBES = 40
+_PROBES, _MANY = 40, 20
 
 
 @dataclass
@@ -191,6 +191,10 @@ class Field:
 
     def newest(self, value: Rat, wanted: Callable[[int], bool]) -> int | None:
         return max(filter(wanted, value.variables), default=None)
+
+    def would_swell(self, value: Rat) -> bool:
+        """Whether it multiplies so many abbreviations that writing them out is hopeless."""
+        return value.total_degree > _MANY and sum(self.atoms[i].kind == "defined" for i in value.variables) > _MANY
 
     def expand(self, value: Rat, only: Callable[[int], bool] = lambda _: True) -> Rat:
         """With abbreviations replaced by what they stand for."""

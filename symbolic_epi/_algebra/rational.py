@@ -16,7 +16,7 @@ Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (variable, exponent), by va
 _POWER = re.compile(r"x(\d+)(?:\^(\d+))?")
 _GCD_WORK, _FACTOR_WORK = 100, 400  # per term
 _SHORT = 12
-_BYTES_PER_TERM = 2500  # of a product's worst case, for each term that a result may have
+_MERGING = 60  # a product whose terms would have to merge by more than this is not begun
 
 
 def _context(width: int) -> fmpz_mpoly_ctx:
@@ -39,6 +39,7 @@ class Ring:
             self.context = _context(self.count + max(32, self.count // 2))
             self.unit = self.context.constant(1)
         self.count += 1
+        self.meter.widen(self.context.nvars())
         return self.variable(self.count - 1)
 
     def variable(self, index: int) -> Rat:
@@ -97,7 +98,7 @@ class Rat:
 
     def _times(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
         self.ring.meter.spend(len(a) * len(b))
-        self.ring.meter.hold(len(a) * len(b) * self.ring.count // _BYTES_PER_TERM)  # at worst, nothing merges
+        self.ring.meter.hold(len(a) * len(b) // _MERGING)
         product = a * b
         self.ring.meter.hold(len(product))
         return product
@@ -228,6 +229,11 @@ class Rat:
     def coefficient_signs(self) -> set[bool]:
         """For each term of the numerator, whether its coefficient is positive."""
         return {coefficient > 0 for coefficient in self._top.coeffs()}
+
+    @property
+    def total_degree(self) -> int:
+        """Of the numerator."""
+        return int(self._top.total_degree())
 
     def degree(self, index: int) -> int:
         """Of the numerator."""

@@ -86,7 +86,7 @@ class Signs:
         narrower.impossible |= not known & sign
         narrower._record(self, value, sign)
         try:
-            with self.field.meter.attempt(_SIGN_WORK):
+            with self.field.meter.attempt(0 if self.field.would_swell(value) else _SIGN_WORK):
                 narrower._record(self, self.field.plain(value), sign)
         except OverBudget:
             pass  # using less than is assumed is safe
@@ -204,6 +204,8 @@ class Signs:
 
     def _irreducible(self, polynomial: Rat) -> int:
         atoms, sign = self.field.atoms, ANY
+        if self.field.would_swell(polynomial):
+            return ANY
         if any(atoms[index].kind == "defined" for index in polynomial.variables):
             # An abbreviation with a sign of its own may lose it when written out, so those go last.
             partly = self.field.expand(polynomial, lambda index: index not in self._given)

@@ -109,7 +109,11 @@ class Strategy:
 def _hides_structure(system: System, position: int) -> bool:
     """Whether writing out an equation's abbreviations would lower its degree or show a factor."""
     field, equation = system.signs.field, system.equations[position]
-    if equation.length < 3 or not any(field.atoms[index].kind == "defined" for index in equation.variables):
+    if (
+        equation.length < 3
+        or field.would_swell(equation)
+        or not any(field.atoms[index].kind == "defined" for index in equation.variables)
+    ):
         return False
 
     def shape(polynomial: Rat) -> list[list[int]]:

@@ -103,12 +103,16 @@ def _comparisons(study: Study, signs: Signs, needed: list[Criterion], numbers: S
             needed = [criterion for criterion in needed if criterion not in minors]
     for number in (number for number in numbers if number.radius.value.margin is not None and len(needed) > 1):
         above = conditions.meaning(signs, Compare(number.symbol, ">", ONE), [number.radius])
-        simple = all(_is_simple(study, criterion) for criterion in needed) and len(needed) <= _MOST_PRUNED
+        simple = (
+            _may_match(study, above[0][0], needed)
+            and all(_is_simple(study, criterion) for criterion in needed)
+            and len(needed) <= _MOST_PRUNED
+        )
         if simple and conditions.implies(signs, needed, above) and conditions.implies(signs, above, needed):
             return (*found, Compare(number.symbol, ">", ONE))
     plain = {}
     for criterion in needed:
-        if match := next(filter(None, (_as_number(study, signs, criterion, number) for number in numbers)), None):
+        if match := _as_number(study, signs, criterion, numbers):
             found.setdefault(match, [criterion])
         else:
             plain[criterion] = [criterion]
@@ -129,18 +133,26 @@ def _is_simple(study: Study, criterion: Criterion) -> bool:
     return not any(atom.kind == "root" or atom.parts[0].variables & writer(study).coefficient_names for atom in atoms)
 
 
-def _as_number(study: Study, signs: Signs, criterion: Criterion, number: Number) -> Compare | None:
-    (value, sign), radius = criterion, number.radius.value
-    if study.field.equal(value, study.field.one - radius.value):
-        return Compare(number.symbol, _RELATION[flip(sign)], ONE)
-    if radius.margin is not None and radius.margin in (value, -value):
-        return Compare(number.symbol, _RELATION[sign if radius.margin == value else flip(sign)], ONE)
-    if radius.margin is not None and _is_simple(study, criterion):
-        for side in (sign, flip(sign)):
-            same = [(radius.margin, side)]
+def _as_number(study: Study, signs: Signs, criterion: Criterion, numbers: Sequence[Number]) -> Compare | None:
+    value, sign = criterion
+    for number in numbers:
+        radius = number.radius.value
+        if radius.margin == value:
+            return Compare(number.symbol, _RELATION[sign], ONE)
+        if radius.margin == -value or study.field.equal(value, study.field.one - radius.value):
+            return Compare(number.symbol, _RELATION[flip(sign)], ONE)
+    for number in numbers if _is_simple(study, criterion) else ():
+        margin = number.radius.value.margin
+        for side in (sign, flip(sign)) if margin and _may_match(study, margin, [criterion]) else ():
+            same = [(margin or value, side)]
             if conditions.implies(signs, [criterion], same) and conditions.implies(signs, same, [criterion]):
                 return Compare(number.symbol, _RELATION[side], ONE)
     return None
+
+
+def _may_match(study: Study, margin: Rat, criteria: Sequence[Criterion]) -> bool:
+    """Criteria that lack one of a threshold's parameters are not worth comparing with it."""
+    return study.field.symbols(margin.numerator) <= {i for value, _ in criteria for i in study.field.symbols(value)}
 
 
 def _plain_comparison(study: Study, signs: Signs, criterion: Criterion) -> Compare:
@@ -157,5 +169,5 @@ def _without_plain_factors(signs: Signs, value: Rat) -> Rat:
 
 
 def as_comparison(study: Study, signs: Signs, criterion: Criterion, numbers: Sequence[Number]) -> Compare:
-    match = next(filter(None, (_as_number(study, signs, criterion, number) for number in numbers)), None)
+    match = _as_number(study, signs, criterion, numbers)
     return match or _plain_comparison(study, signs, criterion)

@@ -66,7 +66,7 @@ class Tidier:
             return polynomial
         if polynomial not in self._done:
             forms = [self._contracted(polynomial)]
-            if any(map(self.is_sum, polynomial.variables)):
+            if any(map(self.is_sum, polynomial.variables)) and not self._field.would_swell(polynomial):
                 forms += filter(None, [optional(self._reopened, polynomial)])
             self._done[polynomial] = min(forms, key=self.cost)
         return self._done[polynomial]

@@ -29,16 +29,22 @@ def assuming(signs: Signs, criteria: Sequence[Criterion]) -> Signs:
     return signs
 
 
-def implies(signs: Signs, given: Sequence[Criterion], wanted: Sequence[Criterion]) -> bool:
-    def is_given(value_and_sign: Criterion) -> bool:
-        value, sign = value_and_sign
-        return any(
-            (within(known, sign) and signs.field.equal(value, other))
-            or (within(flip(known), sign) and signs.field.equal(value, -other))
-            for other, known in given
-        )
+def _is_among(signs: Signs, criterion: Criterion, given: Sequence[Criterion]) -> bool:
+    value, sign = criterion
+    return any(
+        (within(known, sign) and signs.field.equal(value, other))
+        or (within(flip(known), sign) and signs.field.equal(value, -other))
+        for other, known in given
+    )
 
-    rest = [criterion for criterion in wanted if not is_given(criterion) and not signs.shows(*criterion)]
+
+def implies_one(signs: Signs, given: Sequence[Criterion], cases: Alternatives) -> bool:
+    repeated = any(all(_is_among(signs, criterion, given) for criterion in case) for case in cases)
+    return repeated or any(implies(signs, given, case) for case in cases)
+
+
+def implies(signs: Signs, given: Sequence[Criterion], wanted: Sequence[Criterion]) -> bool:
+    rest = [criterion for criterion in wanted if not _is_among(signs, criterion, given) and not signs.shows(*criterion)]
     narrower = assuming(signs, given) if rest else signs
     for value, sign in rest:
         if not narrower.shows(value, sign) and not assuming(signs, [(value, ANY & ~sign), *given]).impossible:
@@ -54,6 +60,6 @@ def stated(
     cases = [[part for comparison in case for part in meaning(signs, comparison, radii)] for case in condition.cases]
     for these, those in ((criteria.value, cases), (cases, criteria.value)):
         for case in these:
-            covered = any(implies(signs, case, other) for other in those)
+            covered = implies_one(signs, case, those)
             require(covered or assuming(signs, case).impossible, "the condition is the one that was derived")
     return _conclude(condition, criteria)

@@ -20,7 +20,7 @@ from symbolic_epi._algebra.signs import (
     flip,
     within,
 )
-from symbolic_epi._proof.conditions import Alternatives, assuming, implies
+from symbolic_epi._proof.conditions import Alternatives, assuming, implies_one
 from symbolic_epi._proof.dynamics import Dynamics, Rest
 from symbolic_epi._proof.spectral import Radius
 from symbolic_epi._proof.theorem import Theorem, _conclude, require
@@ -133,7 +133,7 @@ def is_at_rest(rest: Theorem[Rest], claimed: dict[str, Rat]) -> Theorem[None]:
 
 def follows(signs: Signs, given: Alternatives, wanted: Alternatives, premises: Sequence[Theorem[Any]]) -> Theorem[None]:
     for case in given:
-        covered = any(implies(signs, case, other) for other in wanted)
+        covered = implies_one(signs, case, wanted)
         if not covered:  # the given case, with every wanted one denied, must be impossible
             denied = [(other[0][0], ANY & ~other[0][1]) for other in wanted if len(other) == 1]
             covered = assuming(signs, [*case, *denied]).impossible or assuming(signs, [*denied, *case]).impossible

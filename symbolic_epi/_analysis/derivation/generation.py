@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from symbolic_epi._analysis.bifurcation import centre
-from symbolic_epi._analysis.derivation.shared import Desk, symbols
+from symbolic_epi._analysis.derivation.shared import LARGEST_MATRIX, Desk, symbols
 from symbolic_epi._analysis.generation import generation
 from symbolic_epi._analysis.hypotheses import Hypothesis, hypotheses
 from symbolic_epi._analysis.new_infections import Role
@@ -82,7 +82,9 @@ def number_steps(study: Study, number: Number, variable: Expr) -> NumberSteps:
 
 def generation_section(desk: Desk, variable: Expr) -> GenerationSection:
     study, model = desk.study, desk.study.model
-    parts = ("infected", "new_infections", "transitions", "F", "V", "V_inverse", "K")
+    parts: tuple[str, ...] = ("infected", "new_infections", "transitions", "F", "V")
+    if len(desk("ngm.infected").value or ()) <= LARGEST_MATRIX:
+        parts += ("V_inverse", "K")
     results = {part: desk(f"ngm.{part}") for part in parts}
     with_controls, without = desk("Rc"), desk("R0")
     found, every = optional(generation, study), optional(strains, study) or []

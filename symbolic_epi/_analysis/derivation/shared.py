@@ -8,6 +8,8 @@ from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._syntax.tree import Expr, Sym
 
+LARGEST_MATRIX = 30  # rows; past this, a report leaves out the matrices that no later step needs
+
 
 class Desk:
     """Keeps the named results that the sections have asked for, which are what `results.json` holds."""

@@ -12,7 +12,7 @@ from symbolic_epi._analysis.derivation.generation import (
 )
 from symbolic_epi._analysis.derivation.model import FreeSection, ModelSection, free_section, model_section
 from symbolic_epi._analysis.derivation.numbers import Scenario, scenario
-from symbolic_epi._analysis.derivation.shared import Desk, symbols
+from symbolic_epi._analysis.derivation.shared import LARGEST_MATRIX, Desk, symbols
 from symbolic_epi._analysis.derivation.solution import Solution, solution
 from symbolic_epi._analysis.derivation.stability import StabilitySection, stability_section
 from symbolic_epi._analysis.endemic import Absent, absent_with_only
@@ -32,6 +32,7 @@ from symbolic_epi._syntax.tree import Expr, Matrix, Sym
 
 Progress = Callable[[str], AbstractContextManager[object]]
 
+_MOST_STRAINS = 4  # with a section each; `show` gives the others
 _LETTERS = {
     "F": ("F", "T", "G"),
     "V": ("V", "W", "L"),
@@ -67,6 +68,7 @@ class Derivation:
     jacobian: Matrix | None
     free_stability: StabilitySection | None
     equilibria: list[EquilibriumSection]
+    unshown: list[str]  # the equilibria that have no section
     bifurcation: BifurcationSection | None
     final_size: Result | None
     scenarios: list[Scenario]
@@ -82,12 +84,12 @@ def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress)
         model, free = model_section(desk), free_section(desk)
     with progress("reproduction numbers"), study.field.meter.step():
         generation = generation_section(desk, variable)
-        jacobian = optional(_jacobian, study)
+        jacobian = optional(_jacobian, study) if len(study.states) <= LARGEST_MATRIX else None
     with progress("stability of the disease-free equilibrium"), study.field.meter.step():
         exists = free.point.status == "proved"
         free_stability = optional(stability_section, desk, "dfe", sick.states, variable) if sick and exists else None
     equilibria = []
-    for state in [*single_strains(study), None]:
+    for state in [*single_strains(study)[:_MOST_STRAINS], None]:
         with progress(f"only({state})" if state else "the endemic equilibrium"), study.field.meter.step():
             equilibria.append(_equilibrium(desk, state, variable))
     with progress("the bifurcation"), study.field.meter.step():
@@ -100,9 +102,10 @@ def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress)
         numbers = [scenario(own, name, *names) for name, own in desks.items()]
     live = optional(lambda: symbols(setting(study).dynamics.live)) or []
     final_size = desk("final_size") if closed else None
+    unshown = [f"only({state})" for state in single_strains(study)[_MOST_STRAINS:]]
     return Derivation(
-        letters, variable, live, model, free, generation, scalars, jacobian, free_stability, equilibria, bifurcation,
-        final_size, numbers, desk.results,
+        letters, variable, live, model, free, generation, scalars, jacobian, free_stability, equilibria, unshown,
+        bifurcation, final_size, numbers, desk.results,
     )  # fmt: skip
 
 
