@@ -129,7 +129,7 @@ def _charpoly(study: Study, absent: Absent, variable: str | None = None) -> Entr
     name = spectrum.eigenvalue_name(study) if variable is None else free_name(study, _symbol(variable))
     if name not in study.free_symbols:
         raise InputError(f"{name} already has a meaning in this model", "Choose another variable, as in charpoly(z).")
-    return Entry(lambda: spectrum.characteristic_polynomial(study, absent, name))
+    return Entry(lambda: spectrum.characteristic_polynomial(study, absent, name), at=absent)
 
 
 def _table(study: Study, absent: Absent, find: Callable[..., Theorem[Any]]) -> Entry:

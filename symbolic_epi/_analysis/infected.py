@@ -52,9 +52,13 @@ def _evidence(study: Study, net: Network, contact: Contact) -> int:
 
 
 def _is_breeding(study: Study, net: Network, contact: Contact) -> bool:
-    """Whether the substrate is a population of its own that the contact does not draw on, as in mating."""
+    """Whether both are populations that breed by themselves, and the contact draws on neither, as in mating."""
     mate = contact.substrate
-    return mate is not None and mate in net.feeds[mate] and _evidence(study, net, contact) == _UNCONSUMED
+    return (
+        mate is not None
+        and all(x in net.feeds[x] for x in (mate, contact.product))
+        and _evidence(study, net, contact) == _UNCONSUMED
+    )
 
 
 def _hosts(study: Study, net: Network) -> set[str]:
@@ -65,7 +69,8 @@ def _hosts(study: Study, net: Network) -> set[str]:
         return {contact.product for contact in breeding}
     best = max(evidence for evidence, _ in rated)
     # A predator breeds from its prey directly; an infection that needs a further stage to spread is no predator.
-    likely = [c for evidence, c in rated if evidence == best or (evidence and c.product not in c.agents)]
+    direct = {contact.product for _, contact in rated if contact.product in contact.agents}
+    likely = [c for evidence, c in rated if evidence == best or (evidence and c.product not in direct)]
     active = {x for contact in likely for x in (contact.product, *contact.agents)} - net.supplied
     drawn = {c.substrate for evidence, c in rated if evidence >= min(best, _CONSUMED) and c.substrate}
     return drawn - active

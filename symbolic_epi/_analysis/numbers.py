@@ -83,13 +83,17 @@ class Numbers:
             raise NoNumber("the values do not meet the assumption {}", self.broken[0])
 
     @cached_property
-    def _is_interior(self) -> bool:
-        """Whether every value is positive, and no assumption is met with equality."""
+    def _edges(self) -> list[Rat]:
+        """The parameters that are 0, and the assumptions that are met with equality."""
         field, dynamics = self._field, setting(self._study).dynamics
         used = {index for rate in dynamics.rates.values() for index in field.symbols(rate)} - {*self._study.states}
         assumed = [*self.model.assume, *(bound.comparison for bound in setting(self._study).bounds)]
         edges = [*(field.atoms[index].value for index in sorted(used)), *map(dynamics.signs.difference, assumed)]
-        return not self.broken and all(optional(self.values.number, edge) != 0 for edge in edges)
+        return [edge for edge in edges if optional(self.values.number, edge) == 0]
+
+    @property
+    def _is_interior(self) -> bool:
+        return not self.broken and not self._edges
 
     def _derivatives(self, functions: Iterable[Rat], absent: Absent, states: Sequence[str]) -> list[list[Rat]]:
         """With the values put in first, as a value of 0 can change a derivative: `b/(b + I)` at `I = 0`, say."""
@@ -136,7 +140,8 @@ class Numbers:
 
         def compute() -> Fraction:
             pair, here = [linear.F, linear.V], self.values
-            if not self.keeps_its_jacobian:
+            allowed_for = [self._field[name] for name in self.model.controls if linear.rest is None]
+            if not self.keeps_its_jacobian and not set(self._edges) <= set(allowed_for):
                 if linear.rest is None:
                     raise NoNumber("a value of 0, or an assumption met with equality, changes the linearisation")
                 pair = [

@@ -65,5 +65,5 @@ def optional(
     """The outcome, or None if there is none."""
     try:
         return function(*arguments, **keywords)
-    except (NoResult, ZeroDivisionError):
+    except (NoResult, ArithmeticError):
         return None

@@ -84,7 +84,7 @@ class Splitter:
     def terms(self, state: str, rate: Expr) -> list[Term]:
         found = []
         for whole in summands(rate):
-            pieces = self._multiplied_out(whole, state)
+            pieces = self._balance_opened(rate, state) if whole is rate else self._multiplied_out(whole, state)
             for formula in _net_rate_opened(whole) if pieces == [rate] and Sym(state) in children(rate) else pieces:
                 if value := self._field.read(formula, keep_sums=True):
                     flows, gain = list(self._flows(value)), not isinstance(formula, Neg)
@@ -92,6 +92,14 @@ class Splitter:
                     along, against = (tuple(f for f in flows if (f.number > 0) == way) for way in (gain, not gain))
                     found.append(Term(state, formula, whole, value, gain, along, against))
         return found
+
+    def _balance_opened(self, rate: Expr, state: str) -> list[Expr]:
+        """`(births - deaths)/volume` looks like a remainder, but as a whole right-hand side it is a balance."""
+        if isinstance(rate, Div):
+            top, volume = children(rate)
+            if self._is_remainder(top) and not self._varies(volume):
+                return [divide(piece, volume) for part in summands(top) for piece in self._multiplied_out(part, "")]
+        return self._multiplied_out(rate, state)
 
     def _varies(self, expr: Expr) -> bool:
         return not self._varying.isdisjoint(names(expr))

@@ -44,6 +44,8 @@ def reserve_names(study: Study, questions: Sequence[Question]) -> bool:
     """Keep the claims' own symbols from becoming abbreviations. False if the study has already taken one."""
     words = [word for question in questions for word in (*question.free, *map(spelled, _WORD.findall(question.that)))]
     words = [word for word in words if word not in ("R0", "Rc") and not word.endswith(("_star", "_dfe"))]
+    sizes = {f"{state}_0" for state in (*study.model.states, "N")} - {free for q in questions for free in q.free}
+    words = [word for word in words if word not in sizes]
     taken = {*study.field.definitions, *study.field.root_coefficients} - study.model.where.keys()
     for word in words:
         free_name(study, word)
@@ -135,7 +137,11 @@ def _decided(reading: Reading, statement: Statement) -> Verdict:
     left, right, name = statement.left, statement.right, result_name(statement.left)
     if statement.printed:
         return printed_verdict(reading, left, right)
+    if name and isinstance(reading.exact(name), Condition | str):
+        raise InputError(f"{name} is a condition, not a formula", "State it alone, or with if or iff.")
     if name and (isinstance(right, list) or not isinstance(reading.exact(name), Expr)):
+        if result_name(right):
+            raise InputError(f"{name} can be compared only with a list", "Write one such as dfe = [N, 0, 0].")
         return array_verdict(reading, name, right)
     if isinstance(left, list) or isinstance(right, list):
         raise InputError("a list can be compared only with a result", "Write one such as dfe = [N, 0, 0].")

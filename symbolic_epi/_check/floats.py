@@ -54,4 +54,6 @@ class Floats:
 
 
 def close(a: complex, b: complex) -> bool:
-    return abs(a - b) <= 1e-8 * max(abs(a), abs(b)) + 1e-13
+    return (
+        cmath.isfinite(a) and max(abs(a.real), abs(a.imag)) < 1e300 and abs(a - b) <= 1e-8 * max(abs(a), abs(b)) + 1e-13
+    )

@@ -16,7 +16,7 @@ from typing import Literal, TypeAlias
 from symbolic_epi._analysis.catalogue import is_result_word
 from symbolic_epi._errors import Place
 from symbolic_epi._syntax.parser import MAX_DEPTH, Parser
-from symbolic_epi._syntax.tree import Compare, Expr, Mul, Neg, Relation, Sym, children
+from symbolic_epi._syntax.tree import ZERO, Add, Compare, Expr, Mul, Neg, Relation, Sym, children, walk
 
 Side: TypeAlias = "Expr | list[Side]"
 Span: TypeAlias = tuple[int, int]
@@ -26,6 +26,7 @@ Cases: TypeAlias = list[list[Test]]
 IMAGINARY = Sym("·i")
 _RELATIONS: dict[str, Relation] = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "=": "=", "!=": "!="}
 _WITH_ARGUMENTS = ("only", "invasion", "type_number", "critical", "routh", "hurwitz", "charpoly")
+_COORDINATES = {"star": "endemic", "dfe": "dfe"}
 _CONDITIONS = (".exists", ".stable", ".unstable", ".globally_stable")
 _EXAMPLES = "Claims look like R0 = beta/gamma, R0 ~ 2.38, Rc < R0 or dfe.stable if R0 < 1."
 
@@ -58,6 +59,10 @@ def result_name(side: Side | None) -> str | None:
     return side.name[1:] if isinstance(side, Sym) and side.name.startswith("@") else None
 
 
+def _is_total(expr: Expr) -> bool:
+    return all(isinstance(node, Sym | Add) for node in walk(expr))
+
+
 class ClaimParser(Parser):
     """`own` are the model's names, which win over those of results. It notes where each formula stands in the text."""
 
@@ -71,7 +76,11 @@ class ClaimParser(Parser):
             found: Statement = Invariant(None)
         elif self.next.text == "invariant" and self.peek(1).kind == "(":
             self.take(), self.take()
-            found = Invariant(self._comparisons(self.expression())[0])
+            # No state is negative in any case, so `0 <= S + I <= N` is one comparison.
+            *floors, level = self._comparisons(self.expression())
+            if any((floor.left, floor.relation) != (ZERO, "<=") or not _is_total(floor.right) for floor in floors):
+                raise self.error("a set is given by one comparison", "Make a separate claim for each bound.")
+            found = Invariant(level)
             if not self.accept(")"):
                 raise self.unexpected(")", "Write one comparison, as in invariant(S + I + R = N).")
         else:
@@ -147,7 +156,16 @@ class ClaimParser(Parser):
             return self._noted(start, Mul((size, IMAGINARY)))
         if self.next.kind == "name" and is_result_word(word) and word not in self.own:
             return self._noted(start, self._result())
+        if coordinate := self.coordinate(word):
+            self.take()
+            return self._noted(start, coordinate)
         return self._noted(start, super().atom())
+
+    def coordinate(self, name: str) -> Sym | None:
+        """The result that a name such as `S_star` stands for."""
+        state, _, suffix = name.rpartition("_")
+        is_one = suffix in _COORDINATES and state in self._states and name not in self.own
+        return Sym(f"@{_COORDINATES[suffix]}[{state}]") if is_one else None
 
     def _noted(self, start: int, atom: Expr) -> Expr:
         self._spans[id(atom)] = atom, (start, self._end())

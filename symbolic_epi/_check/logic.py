@@ -20,7 +20,7 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import basic, controlled, strain_numbers
 from symbolic_epi._analysis.results import formulas_in
-from symbolic_epi._analysis.stability import numbers_at, signs_where_it_exists
+from symbolic_epi._analysis.stability import numbers_at
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._analysis.totals import conserved_totals
 from symbolic_epi._check.language import Cases, Logical, Test, result_name
@@ -100,7 +100,7 @@ def _where_all_exist(reading: Reading, places: Sequence[Absent]) -> Signs:
         raise Undecided("the claim is about the stability of more than one equilibrium with infection")
     if not places:
         return reading.signs
-    signs, found = signs_where_it_exists(reading.study, places[0]), optional(exists, reading.study, places[0])
+    signs, found = reading.signs_at(places[0]), optional(exists, reading.study, places[0])
     if found and len(found.value.cases) == 1:
         (case, *others) = _all([_of_comparison(reading, c, _numbers(reading, ()), True) for c in found.value.cases[0]])
         return signs if others else assuming(signs, case)
@@ -226,6 +226,19 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
         with suppress(Undecided):  # numbers may still refute the claim, but if it does not exist, that ends it
             equilibrium(reading.study, place)
     places = list(dict.fromkeys(place for place in about if not is_free(reading.study, place)))
+    is_compound = claim.given is not None or len(claim.then) > 1
+    needs_existence = (
+        claim.link == "if"
+        and len(given) == 1
+        and any(
+            isinstance(test, str) and test.endswith(".exists") and _place(reading, test) == reading.at
+            for test in given[0]
+        )
+    )
+    if reading.has_branches and is_compound and not places and not needs_existence:
+        if equilibrium(reading.study, reading.at or ()).root:
+            raise Undecided("the equilibrium has no closed form, so add that it exists to the condition")
+        reading.everywhere = True
     directions = [(given, claim.then), *([(claim.then, given)] if claim.link == "iff" else [])]
     proofs, open_reason = [], None
     for assumed, wanted in directions:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import Signs
+from symbolic_epi._algebra.signs import ANY, NONZERO, Signs
 from symbolic_epi._analysis import catalogue
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.endemic import Absent
@@ -21,8 +21,11 @@ from symbolic_epi._check.language import IMAGINARY, ClaimParser, Side
 from symbolic_epi._check.samples import Sampler
 from symbolic_epi._check.verdicts import Question, Sample
 from symbolic_epi._errors import InputError
-from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.tree import Expr, Sym, names, reachable, substitute
+from symbolic_epi._numeric.balls import exact
+from symbolic_epi._numeric.systems import sign_of
+from symbolic_epi._proof.conditions import assuming
+from symbolic_epi._proof.theorem import Criterion, Theorem
+from symbolic_epi._syntax.tree import Expr, names, reachable, substitute
 
 
 def leaves(side: Side) -> Iterator[Expr]:
@@ -46,9 +49,18 @@ class Reading:
         self, study: Study, own: Numbers, question: Question, parser: ClaimParser, formulas: Iterable[Expr]
     ) -> None:
         self.study, self.field, self.own, self.question, self.parser = study, study.field, own, question, parser
-        self._written = reachable(formulas, study.model.where)
+        formulas, where = list(formulas), study.model.where
+        self._opened: dict[str, Expr] = {}  # the definitions that use coordinates, which only a claim can read
+        for name in reachable(formulas, where):
+            if name not in where and (coordinate := parser.coordinate(name)):
+                self._opened[name] = coordinate
+            elif name in where and not self._opened.keys().isdisjoint(names(where[name])):
+                self._opened[name] = substitute(where[name], self._opened)
+        self._written = reachable((substitute(formula, self._opened) for formula in formulas), where)
         self._results = [name[1:] for name in self._written if name.startswith("@")]
         self.premises: list[Theorem[Any]] = []
+        self.everywhere = False  # take closed forms as formulas, whether their equilibrium exists or not
+        self._signs: dict[tuple[Absent | None, tuple[Criterion, ...]], Signs] = {}
 
     @cached_property
     def at(self) -> Absent | None:
@@ -60,15 +72,26 @@ class Reading:
 
     @property
     def has_branches(self) -> bool:
-        return self.at is not None and not is_free(self.study, self.at)
+        """Whether the claim is only about where its equilibrium exists."""
+        return self.at is not None and not is_free(self.study, self.at) and not self.everywhere
 
-    @cached_property
+    @property
+    def provided(self) -> tuple[Criterion, ...]:
+        """What the results that were named need, such as a critical value being positive."""
+        return tuple(dict.fromkeys(c for theorem in self.premises for c in theorem.provided if c[1] != NONZERO))
+
+    @property
     def signs(self) -> Signs:
-        return (
-            signs_where_it_exists(self.study, self.at or ())
-            if self.has_branches
-            else setting(self.study).dynamics.signs
-        )
+        return self.signs_at(self.at if self.has_branches else None)
+
+    def signs_at(self, place: Absent | None) -> Signs:
+        if (place, self.provided) not in self._signs:
+            signs = setting(self.study).dynamics.signs if place is None else signs_where_it_exists(self.study, place)
+            unsigned = {self.field.index(name): ANY for name in self.variables if name not in self.question.free}
+            self._signs[place, self.provided] = assuming(
+                signs.declaring(unsigned) if unsigned else signs, self.provided
+            )
+        return self._signs[place, self.provided]
 
     def exact(self, name: str) -> Any:
         self.premises.append(catalogue.exact(self.study, name))
@@ -80,23 +103,14 @@ class Reading:
         inside = (name[name.index("charpoly(") + 9 : -1] for name in self._results if "charpoly(" in name)
         return list(dict.fromkeys([*self.question.free, *inside]))
 
-    @cached_property
-    def _coordinates(self) -> dict[str, str]:
-        """The other names of the coordinates, such as `S_star`."""
-        spelled = {f"{state}_{suffix}": state for state in self.study.model.states for suffix in ("star", "dfe")}
-        own = {*parameters(self.study), *self.study.model.where, *self.study.model.states, *self.variables}
-        return {name: state for name, state in spelled.items() if self.at is not None and name not in own}
-
     def lacking(self) -> list[str]:
         model = self.study.model
         known = {*model.states, *parameters(self.study), *model.where, *model.rescale, *self.variables, IMAGINARY.name}
-        return [
-            name for name in self._written if name not in known and name not in self._coordinates and name[0] != "@"
-        ]
+        return [name for name in self._written if name not in known and name[0] != "@"]
 
     def formula(self, expr: Expr) -> Expr:
         """With each result's name replaced by its formula."""
-        found: dict[str, Expr] = {name: Sym(state) for name, state in self._coordinates.items()}
+        expr, found = substitute(expr, self._opened), dict[str, Expr]()
         for name in (name for name in names(expr) if name.startswith("@")):
             found[name] = self.exact(name[1:])
             if not isinstance(found[name], Expr):
@@ -115,6 +129,8 @@ class Reading:
 
     def numbers_at(self, numbers: Numbers, value: Rat) -> list[Fraction]:
         """One number, or one for each branch that exists."""
+        if not all(sign_of(exact(numbers.of(need))) & sign for need, sign in self.provided):
+            return []
         if self.has_branches:
             return [x for (x,) in numbers.at_points(self.at or (), [value])]
         return [numbers.of(value)]

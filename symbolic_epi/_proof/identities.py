@@ -175,6 +175,8 @@ def _is_threshold_of(radius: Theorem[Radius], claimed: Rat) -> bool:
 
 
 def _crosses_with(signs: Signs, margin: Rat, excess: Rat) -> bool:
+    if not signs.shows(signs.field.plain(excess).denominator, NONZERO):
+        return False
     if signs.core(signs.field.plain(excess)) == signs.core(signs.field.plain(margin)):
         return True
     return all(

@@ -91,7 +91,8 @@ def as_terminal(findings: Sequence[Finding]) -> str:
     counts = Counter(finding.verdict.verdict for finding in findings)
     tally = ", ".join(f"{count} {word}" for word, count in counts.items())
     lines.append(f"{len(findings)} {'claim' if len(findings) == 1 else 'claims'}" + (f": {tally}" if tally else ""))
-    return _CONTROL.sub("?", "\n".join(lines))
+    # GitHub Actions would obey a line of a user's text that looks like one of its commands.
+    return re.sub(r"(?m)(?<=:)(?=:)|(?<=##)(?=\[)", " ", _CONTROL.sub("?", "\n".join(lines)))
 
 
 def fields(finding: Finding) -> dict[str, Any]:
