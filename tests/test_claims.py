@@ -335,3 +335,10 @@ def test_garbled_claims_never_raise(seed):
     found = check(SIR, *claims)
     assert [finding["that"] for finding in found] == claims
     assert all(finding["reason"] for finding in found if finding["verdict"] == "malformed")
+
+
+def test_a_condition_that_is_never_met_is_pointed_out():
+    empty, real = check(SIR, "endemic.stable if R0 < 1", "dfe.stable if R0 < 1")
+    assert (empty["verdict"], real["verdict"]) == ("holds", "holds")
+    assert "never met where the equilibrium exists" in empty["notes"][0]
+    assert not real.get("notes")

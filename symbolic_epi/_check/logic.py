@@ -253,7 +253,11 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
                 reading, claim, Verdict("fails", None, found[0], Reason("{}", facts) if facts else None)
             )
     if len(proofs) == len(directions):
-        return holds(proofs)
+        is_empty = claim.link == "if" and optional(_proof, reading, given, [], places) is not None
+        note = Reason(
+            "it says nothing, as its condition is never met{}", " where the equilibrium exists" * bool(places)
+        )
+        return replace(holds(proofs), notes=(note,) if is_empty else ())
     reason = Reason("no proof was found ({}), and no counterexample", open_reason or "")
     evidence = Reason("it is not contradicted at any of some {} sample points, over many orders of magnitude", THOROUGH)
     return Verdict("undecided", reason, evidence=evidence)

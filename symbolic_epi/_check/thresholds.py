@@ -51,7 +51,7 @@ def convention(reading: Reading, number: Number, claimed: Rat) -> Reason:
         found = optional(type_number, reading.study, state)
         if found and proof(reading, reading.field.read(found.value), claimed):
             return Reason("it is the type reproduction number of {}", Sym(state))
-    return Reason("it is not the spectral radius for this choice of new infections, but another choice can give it")
+    return Reason("it has the threshold of the spectral radius, and may come from another choice of new infections")
 
 
 def opposite_sides(

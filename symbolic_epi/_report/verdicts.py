@@ -79,7 +79,9 @@ def as_terminal(findings: Sequence[Finding]) -> str:
         known = ", as expected" if claim.expect == verdict.verdict != "holds" else ""
         known = known or (f", but {claim.expect} was expected" if claim.expect and finding.is_failure else "")
         lines.append(f"{claim.place or finding.model}: {finding.label}: {verdict.verdict}{known}")
-        if verdict.verdict != "holds":
+        if verdict.verdict == "holds":
+            lines += [f"  {note}" for note in verdict.notes]
+        else:
             shown = [] if verdict.error else _marked(claim.that, verdict.marks)
             said = explanation(finding) + [f"the file notes: {claim.why}"] * bool(claim.why)
             wrapped = (textwrap.wrap(line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for line in said)
