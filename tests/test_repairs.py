@@ -119,3 +119,8 @@ def test_a_repair_keeps_the_rest_of_the_text():
 def test_a_misspelt_name_is_mended():
     (finding,) = check(SIR, "R0 = beta/(gama + mu)")
     assert finding["verdict"] == "fails" and finding["repair"]["that"] == "R0 = beta/(gamma + mu)"
+
+
+def test_a_product_that_should_vanish_is_replaced_whole():
+    (found,) = check(SIR, "dfe[I] = mu*beta/(gamma + mu)")
+    assert found["repair"]["that"] == "dfe[I] = 0"

@@ -11,7 +11,7 @@ from symbolic_epi._check.floats import Floats, close
 from symbolic_epi._check.reading import Reading, parser_for
 from symbolic_epi._errors import InputError
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import Expr, Sym, names, reachable, walk
+from symbolic_epi._syntax.tree import Add, Expr, Sym, names, reachable, walk
 
 _SAMPLES = 8
 _MOST_TRIED = 40
@@ -20,10 +20,12 @@ _MOST_TRIED = 40
 def mend(reading: Reading, snippet: str, target: Rat, is_right: Callable[[Expr], bool]) -> Edit | None:
     """An edit that `is_right` has confirmed. To mend a slip inside a definition, the definition is written out."""
     points = list(_points(reading, snippet, target))
-    if edit := _mend(reading, snippet, points, is_right):
-        return edit
     parser = parser_for(reading.study, snippet, reading.question)
     formula, where = parser.expression(), reading.study.model.where
+    if not target and not isinstance(formula, Add):  # making one factor cancel would be true, but no help
+        return Edit(0, (((0, len(snippet)), "0"),), f"{text(formula)} should be 0")
+    if edit := _mend(reading, snippet, points, is_right):
+        return edit
     used = set(reachable(reading.study.model.equations.values(), where))  # these are right by definition
     for name in (name for name in names(formula) if name in where and name not in used):
         places = [parser.span(node) for node in walk(formula) if node == Sym(name)]
