@@ -151,6 +151,7 @@ def test_endemic_equilibria_are_counted(name):
     model = case(name)
     points = model["endemic"].get("number", [] if name in NEVER_ENDEMIC else None)
     assert points is not None, model["endemic"]
+    assert model["endemic"]["status"] in ("proved", "undefined") or name == "hiv-zika-coinfection-romero-2025"
     assert len(points) == ENDEMIC_COUNT.get(name, 1)
     for point in points:
         assert model.system.is_at_rest(model.system.values(), {x: mp.mpf(size) for x, size in point.items()}, 13)

@@ -62,7 +62,8 @@ def equilibrium(study: Study, absent: Absent) -> Equilibrium:
     known, formulas, root = named_solution(study, cases.value, mark(study, absent))
     coordinates = {x: known.get(study.field.index(x), study.field.zero) for x in dynamics.live}
     helpers = {unknown: value for unknown, value in known.items() if unknown not in study.states}
-    branches = existence.all_branches(cases, coordinates, helpers, study.field[root] if root else None)
+    with study.field.meter.step():  # tidying the formulas must not use up the budget for checking them
+        branches = existence.all_branches(cases, coordinates, helpers, study.field[root] if root else None)
     shown = {state: formulas.get(study.field.index(state), ZERO) for state in dynamics.live}
     return Equilibrium(
         existence.as_rest(branches), written(study.field, branches, shown, "coordinates"), branches, root
