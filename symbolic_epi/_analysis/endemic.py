@@ -130,8 +130,8 @@ def eliminated(study: Study, absent: Absent) -> Theorem[Cases]:
     posed = list(problems(study, absent))
     for bold in (False, True):
         for problem, late in posed:
-            try:
-                with study.field.meter.attempt(STEP_WORK // (40 if best else 4)):
+            try:  # a fresh budget for each of these few tries, or the failures would starve the last
+                with study.field.meter.step(), study.field.meter.attempt(STEP_WORK // (40 if best else 4)):
                     cases = explore(dynamics, problem, Strategy(late, bold))
             except NoResult as error:
                 failure = error
