@@ -9,7 +9,7 @@ from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.new_infections import split
 from symbolic_epi._analysis.stability import arguments
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._analysis.terms import Splitter, Term, every_term
+from symbolic_epi._analysis.terms import Splitter, Term, every_term, terms
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._syntax.reasons import Reason
 from symbolic_epi._syntax.tree import Sym
@@ -28,7 +28,8 @@ class Hypothesis:
 
 @step
 def hypotheses(study: Study) -> list[Hypothesis]:
-    return [_signs(study), _empty_states(study), Hypothesis("A3", "holds"), _invariance(study), _stability(study)]
+    signs, empty = _signs(study), optional(_empty_states, study) or Hypothesis("A2", "undecided")
+    return [signs, empty, Hypothesis("A3", "holds"), _invariance(study), _stability(study)]
 
 
 def _signs(study: Study) -> Hypothesis:
@@ -67,20 +68,19 @@ def _empty_states(study: Study) -> Hypothesis:
             "A2", "fails", Reason("the term {} leaves {} even when it is empty", term.size, Sym(term.state))
         )
     for state, formula in (found.split if found else split(study)).moves.items():
-        empty = optional(dynamics.face([state]), study.field.read_terms(formula))
+        empty = dynamics.face([state])(study.field.read_terms(formula))
         for term in (
             Splitter(study).terms(state, formula) if empty and not dynamics.signs.shows(empty, NONPOSITIVE) else ()
         ):
             if term.gain and any(state not in flow.carriers for flow in term.flows):
                 remark = Reason("the transition {} leaves {} even when it is empty", term.size, Sym(state))
                 return Hypothesis("A2", "fails", remark)
-    for term in every_term(study):
-        rate = optional(dynamics.face([term.state]), dynamics.rates[term.state]) if term.gain else study.field.zero
-        if rate is None:
-            continue  # the equations are not defined there
-        if not dynamics.signs.shows(rate, NONNEGATIVE):
-            value = optional(dynamics.face([term.state]), term.value)
-            if value and not dynamics.signs.shows(value, NONNEGATIVE):
+    for state, own in terms(study).items():
+        face = dynamics.face([state])
+        if dynamics.signs.shows(face(dynamics.rates[state]), NONNEGATIVE):
+            continue
+        for term in own:
+            if term.gain and not dynamics.signs.shows(face(term.value), NONNEGATIVE):
                 return Hypothesis("A2", "restricted", Reason("where terms such as {} are not negative", term.formula))
     return Hypothesis("A2", "holds")
 
