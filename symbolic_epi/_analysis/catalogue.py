@@ -8,7 +8,16 @@ from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from symbolic_epi._algebra.matrices import Rows
-from symbolic_epi._analysis import bifurcation, control, equilibria, generation, reproduction, spectrum, stability
+from symbolic_epi._analysis import (
+    bifurcation,
+    control,
+    equilibria,
+    generation,
+    reproduction,
+    spectrum,
+    stability,
+    volterra,
+)
 from symbolic_epi._analysis.endemic import Absent, absent_with_only
 from symbolic_epi._analysis.final_size import final_size
 from symbolic_epi._analysis.infected import infected
@@ -190,6 +199,8 @@ _PROPERTIES: dict[str, Callable[..., Entry]] = {
     "exists": lambda study, at: Entry(lambda: equilibria.exists(study, at)),
     "stable": lambda study, at: Entry(lambda: stability.stable(study, at)),
     "unstable": lambda study, at: Entry(lambda: stability.unstable(study, at)),
+    "globally_stable": lambda study, at: Entry(lambda: volterra.globally_stable(study, at)),
+    "lyapunov": lambda study, at: Entry(lambda: volterra.lyapunov(study, at)),
 }
 
 

@@ -10,7 +10,7 @@ from itertools import chain, product
 from typing import Any
 
 from symbolic_epi._algebra.budget import STEP_WORK
-from symbolic_epi._algebra.signs import ALLOWED, NEGATIVE, NIL, POSITIVE, Signs
+from symbolic_epi._algebra.signs import ALLOWED, ANY, NEGATIVE, NIL, POSITIVE, Signs
 from symbolic_epi._analysis import catalogue
 from symbolic_epi._analysis.bifurcation import centre
 from symbolic_epi._analysis.endemic import Absent
@@ -77,7 +77,11 @@ def _all(parts: Sequence[Criteria]) -> Criteria:
     return [[criterion for case in choice for criterion in case] for choice in product(*parts)]
 
 
-def _criteria(reading: Reading, cases: Cases, numbers: Sequence[Number]) -> Criteria:
+def _denied(criteria: Criteria) -> Criteria:
+    return _all([[[(value, ANY & ~sign)] for value, sign in case] for case in criteria])
+
+
+def _criteria(reading: Reading, cases: Cases, numbers: Sequence[Number], is_assumed: bool = False) -> Criteria:
     def of_condition(condition: Condition) -> Criteria:
         return [x for case in condition.cases for x in _all([_of_comparison(reading, c, numbers, True) for c in case])]
 
@@ -87,8 +91,9 @@ def _criteria(reading: Reading, cases: Cases, numbers: Sequence[Number]) -> Crit
         if test.startswith("bifurcation"):
             reading.premises.append(crossing := centre(reading.study).crossing)
             return [[(crossing.value.a, POSITIVE if test.endswith("backward") else NEGATIVE)]]
-        if test.endswith(".globally_stable"):
-            raise Undecided("global stability can be refuted here, but not proved")
+        if test.endswith(".globally_stable") and is_assumed:  # its condition is enough, but need not be necessary
+            test = test.replace(".globally_stable", ".unstable")
+            return _denied(of_condition(reading.exact(test)))
         return of_condition(reading.exact(test))
 
     return [case for tests in cases for case in _all(list(map(of_test, tests)))]
@@ -115,7 +120,7 @@ def _proof(reading: Reading, given: Cases, then: Cases, places: Sequence[Absent]
             return identities.follows(signs, [[]], wanted, reading.premises)
         if len(places) == 1 and _is_about_branches(reading, given, places[0]):
             raise Undecided("the equilibrium may have several branches, and the condition is about each of them")
-        assumed = _criteria(reading, given, numbers)
+        assumed = _criteria(reading, given, numbers, True)
         if len(wanted) == 1:  # plain inequalities, which may hold radicals and maxima
             each = [
                 optional(identities.related, assuming(signs, case), value, sign, reading.premises)

@@ -12,7 +12,7 @@ from symbolic_epi._algebra.matrices import echelon
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, POSITIVE, Signs, is_defined
 from symbolic_epi._model import ModelData
-from symbolic_epi._proof.theorem import Theorem, _conclude, require
+from symbolic_epi._proof.theorem import Kind, Theorem, _conclude, require
 from symbolic_epi._syntax.tree import Compare, Expr, reachable
 
 
@@ -62,6 +62,7 @@ class Rest:
     positive: frozenset[str]
     point: Point
     signs: Signs
+    kind: Kind
 
     @cached_property
     def jacobian(self) -> list[list[Rat]]:
@@ -78,7 +79,8 @@ def general_jacobian(dynamics: Dynamics) -> Theorem[list[list[Rat]]]:
     return _conclude(dynamics.derivatives(dynamics.point({}), rates, dynamics.live))
 
 
-def _unchecked_point(dynamics: Dynamics, coordinates: Mapping[str, Rat], positive: Collection[str]) -> Rest:
+def _unchecked_point(dynamics: Dynamics, coordinates: Mapping[str, Rat], kind: Kind) -> Rest:
+    positive = kind.positive
     field, states = dynamics.field, {dynamics.field.index(state) for state in dynamics.rates}
     require(tuple(coordinates) == dynamics.live, "the point has every state")
     require(all(states.isdisjoint(field.symbols(x)) for x in coordinates.values()), "the point is constant")
@@ -86,7 +88,7 @@ def _unchecked_point(dynamics: Dynamics, coordinates: Mapping[str, Rat], positiv
     needed = {state: POSITIVE if state in positive else NONNEGATIVE for state in coordinates}
     atoms = {i: needed[state] for state, x in coordinates.items() if (i := x.as_variable()) is not None}
     signs = signs.declaring({i: sign & signs.glance(field.atoms[i].value) or sign for i, sign in atoms.items()})
-    return Rest(dynamics, dict(coordinates), frozenset(positive), dynamics.point(coordinates, signs), signs)
+    return Rest(dynamics, dict(coordinates), positive, dynamics.point(coordinates, signs), signs, kind)
 
 
 def _substitute_back(rest: Rest) -> None:
@@ -96,7 +98,9 @@ def _substitute_back(rest: Rest) -> None:
 
 def equilibrium(dynamics: Dynamics, coordinates: Mapping[str, Rat]) -> Theorem[Rest]:
     """Put the point back into the equations. It exists where no state is negative."""
-    _substitute_back(rest := _unchecked_point(dynamics, coordinates, ()))
+    empty = frozenset(state for state, x in coordinates.items() if not x)
+    rest = _unchecked_point(dynamics, coordinates, Kind(empty, frozenset(), (), tuple(coordinates.values())))
+    _substitute_back(rest)
     return _conclude(rest)
 
 

@@ -13,7 +13,7 @@ from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NIL, NONNEGATIVE, NONZERO, POSITIVE, Signs, within
 from symbolic_epi._proof.dynamics import Dynamics
-from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require
+from symbolic_epi._proof.theorem import Criterion, Kind, Theorem, _conclude, require
 
 
 @dataclass(frozen=True)
@@ -218,6 +218,10 @@ class Problem:
     combinations: Sequence[tuple[str, Mapping[str, Rat]]] = ()
     values: Mapping[int, Rat] | None = None  # numbers for the parameters
     solvable: Collection[int] = ()  # parameters that count as unknowns
+
+    @property
+    def kind(self) -> Kind:
+        return Kind(frozenset(self.fixed), frozenset(self.positive), tuple(self.totals))
 
 
 @dataclass(frozen=True)

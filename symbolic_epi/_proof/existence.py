@@ -68,7 +68,7 @@ def all_branches(
     require(all(field.equal(known[i], x) for i, x in coordinates.items()), "the point is the one that was derived")
     at_root = Point(system.signs, known)
     provided = [(at_root(value), NONZERO) for value in system.provided]
-    rest, substituted = _unchecked_point(dynamics, point, cases.value.problem.positive), True
+    rest, substituted = _unchecked_point(dynamics, point, cases.value.problem.kind), True
     try:  # every move kept the solutions, so this second check may be left out where it is too large
         with field.meter.attempt(_SUBSTITUTION_WORK):
             _substitute_back(rest)

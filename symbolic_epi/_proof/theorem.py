@@ -1,7 +1,11 @@
-"""Theorems, and the step from a computed value to the formula that a reader sees."""
+"""Theorems, the rules that make them, and the step from a computed value to the formula that a reader sees."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Generic, TypeAlias, TypeVar
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from typing import Annotated, Any, Generic, ParamSpec, TypeAlias, TypeVar
 
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.rational import Rat
@@ -9,18 +13,52 @@ from symbolic_epi._syntax.reasons import Undecided
 
 Value = TypeVar("Value", covariant=True)
 Formulas = TypeVar("Formulas")
+Evidence = ParamSpec("Evidence")
+Index: TypeAlias = Annotated[int, "atom"]  # an atom's place in the field, which a certificate gives by name
 Criterion: TypeAlias = tuple[Rat, int]  # a value, and the signs that it may have
 
+RULES: dict[str, Callable[..., Theorem[Any]]] = {}
 _SEAL = object()
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The equilibria with these states absent and those positive, at which each of `totals` is 0.
+
+    With `point`, only the one that has these coordinates.
+    """
+
+    absent: frozenset[str]
+    positive: frozenset[str]
+    totals: tuple[Rat, ...] = ()
+    point: tuple[Rat, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a theorem's value is, such as the `jacobian` at some equilibria. A step on the way has no `word`."""
+
+    word: str = ""
+    at: Kind | None = None
+    details: tuple[str | int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The call that made a theorem."""
+
+    rule: str
+    arguments: tuple[Any, ...]
 
 
 class Theorem(Generic[Value]):
     """A checked value. It holds for all admissible parameters that meet the criteria in `provided`."""
 
-    def __init__(self, seal: object, value: Value, provided: tuple[Criterion, ...]) -> None:
+    def __init__(self, seal: object, value: Value, provided: tuple[Criterion, ...], subject: Subject) -> None:
         if seal is not _SEAL:
             raise TypeError("only the kernel makes theorems")
-        self._value, self._provided = value, provided
+        self._value, self._provided, self._subject = value, provided, subject
+        self.origin: Origin | None = None
 
     @property
     def value(self) -> Value:
@@ -30,15 +68,38 @@ class Theorem(Generic[Value]):
     def provided(self) -> tuple[Criterion, ...]:
         return self._provided
 
+    @property
+    def subject(self) -> Subject:
+        return self._subject
+
+
+def rule(check: Callable[Evidence, Theorem[Formulas]]) -> Callable[Evidence, Theorem[Formulas]]:
+    """A step that certificates can hold. It must be sound for any arguments of the annotated types."""
+    name = f"{check.__module__.rpartition('.')[2]}.{check.__name__}"
+
+    @wraps(check)
+    def recorded(*arguments: Evidence.args, **keywords: Evidence.kwargs) -> Theorem[Formulas]:
+        if keywords:
+            raise TypeError("a rule takes its arguments by position")
+        found = check(*arguments, **keywords)
+        theorem = Theorem(_SEAL, found.value, found.provided, found.subject)
+        theorem.origin = Origin(name, arguments)
+        return theorem
+
+    RULES[name] = recorded
+    return recorded
+
 
 class Rejected(Undecided):
     def __init__(self, claim: str) -> None:
         super().__init__("the exact check could not confirm that " + claim)
 
 
-def _conclude(value: Formulas, *premises: Theorem[Any], provided: Sequence[Criterion] = ()) -> Theorem[Formulas]:
+def _conclude(
+    value: Formulas, *premises: Theorem[Any], provided: Sequence[Criterion] = (), about: Subject | None = None
+) -> Theorem[Formulas]:
     inherited = [criterion for premise in premises for criterion in premise.provided]
-    return Theorem(_SEAL, value, tuple(dict.fromkeys([*inherited, *provided])))
+    return Theorem(_SEAL, value, tuple(dict.fromkeys([*inherited, *provided])), about or Subject())
 
 
 def require(holds: bool, claim: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
+from symbolic_epi._analysis.derivation.equilibrium import EquilibriumSection, equilibrium_section
 from symbolic_epi._analysis.derivation.generation import (
     BifurcationSection,
     GenerationSection,
@@ -13,15 +14,12 @@ from symbolic_epi._analysis.derivation.generation import (
 from symbolic_epi._analysis.derivation.model import FreeSection, ModelSection, free_section, model_section
 from symbolic_epi._analysis.derivation.numbers import Scenario, scenario
 from symbolic_epi._analysis.derivation.shared import LARGEST_MATRIX, Desk, symbols
-from symbolic_epi._analysis.derivation.solution import Solution, solution
 from symbolic_epi._analysis.derivation.stability import StabilitySection, stability_section
-from symbolic_epi._analysis.endemic import Absent, absent_with_only
-from symbolic_epi._analysis.equilibria import mark
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.overview import single_strains
-from symbolic_epi._analysis.reproduction import basic, controlled, strain_of, strains
+from symbolic_epi._analysis.reproduction import basic, controlled, strains
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.spectrum import eigenvalue_name
 from symbolic_epi._analysis.study import Study, optional
@@ -40,20 +38,6 @@ _LETTERS = {
     "J": ("J", "A"),
     "inverse": ("U", "W"),
 }
-
-
-@dataclass(frozen=True)
-class EquilibriumSection:
-    """`strain` counts from 1, and is None for the endemic equilibrium."""
-
-    name: str
-    strain: int | None
-    superscript: str
-    absent: list[Expr]
-    point: Result
-    exists: Result
-    solution: Solution | None
-    stability: StabilitySection | None
 
 
 @dataclass(frozen=True)
@@ -91,7 +75,7 @@ def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress)
     equilibria = []
     for state in [*single_strains(study)[:_MOST_STRAINS], None]:
         with progress(f"only({state})" if state else "the endemic equilibrium"), study.field.meter.step():
-            equilibria.append(_equilibrium(desk, state, variable))
+            equilibria.append(equilibrium_section(desk, state, variable))
     with progress("the bifurcation"), study.field.meter.step():
         bifurcation = optional(bifurcation_section, desk)
         closed = desk("endemic").status == "undefined" and desk("final_size").status == "proved"
@@ -112,24 +96,6 @@ def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress)
 def _jacobian(study: Study) -> Matrix:
     rows = general_jacobian(setting(study).dynamics).value
     return tuple(tuple(map(writer(study).checked, row)) for row in rows)
-
-
-def _equilibrium(desk: Desk, state: str | None, variable: Sym) -> EquilibriumSection:
-    study, name = desk.study, f"only({state})" if state else "endemic"
-    strain = strain_of(study, state) if state else None
-    absent: Absent = () if strain is None else absent_with_only(study, strain)
-    point, exists = desk(name), desk(f"{name}.exists")
-    is_proved = point.status == "proved"
-    return EquilibriumSection(
-        name,
-        None if strain is None else strain + 1,
-        mark(study, absent)[1] if is_proved else "",
-        symbols(absent),
-        point,
-        exists,
-        optional(solution, study, absent) if is_proved else None,
-        optional(stability_section, desk, name, absent, variable) if is_proved else None,
-    )
 
 
 def _scalars(study: Study) -> list[tuple[str, Expr | None, int | None]]:
