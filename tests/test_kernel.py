@@ -12,7 +12,7 @@ from symbolic_epi._algebra.budget import Meter
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.signs import POSITIVE
 from symbolic_epi._proof import conditions, dynamics, spectral, stability
-from symbolic_epi._proof.theorem import Rejected, Theorem, written
+from symbolic_epi._proof.theorem import Rejected, Subject, Theorem, written
 from symbolic_epi._syntax.parser import parse_comparisons, parse_expression
 from symbolic_epi._syntax.tree import Condition
 
@@ -26,7 +26,7 @@ class Bench:
         self.dynamics = dynamics.Dynamics.of(self.field, data)
         self.rest = dynamics.equilibrium(self.dynamics, {x: self("1" if x == "S" else "0") for x in self.dynamics.live})
         split = spectral.splitting(self.rest, ["x", "y"], dict(zip("xy", self(new), strict=True)))
-        self.ngm = spectral.regular(split, self.dynamics.signs, split.value.F, split.value.V)
+        self.ngm = spectral.regular(split, split.value.F, split.value.V)
 
     def __call__(self, text):
         return [self(item) for item in text] if isinstance(text, list) else self.field.read(parse_expression(text))
@@ -98,7 +98,7 @@ def test_a_wrong_condition():
 
     def state(*cases):
         condition = Condition(tuple(tuple(c for text in case for c in parse_comparisons(text)) for case in cases))
-        return conditions.stated(bench.dynamics.signs, criteria, condition)
+        return conditions.stated(criteria, condition)
 
     state(["a*b < 1"])
     for cases in [[["a*b > 1"]], [["a*b <= 1"]], [["a*b < 2"]], [["a < 1", "b < 1"]], [["a < 1"], ["b < 1"]], [[]], []]:
@@ -116,7 +116,7 @@ def test_a_formula_that_is_not_the_value(strains):
 def test_only_the_kernel_makes_theorems(strains):
     for seal in (None, object()):
         with pytest.raises(TypeError):
-            Theorem(seal, 1, ())
+            Theorem(seal, 1, (), Subject())
     with pytest.raises(AttributeError):
         strains.rest.value = 1
     outside = [path for path in Path(symbolic_epi.__file__).parent.rglob("*.py") if "_proof" not in path.parts]

@@ -29,7 +29,7 @@ def type_number(study: Study, state: str) -> Theorem[Expr]:
     if len(origins) != 1:
         listed: list[Expr] = [Sym(ngm.infected[i]) for i in origins]
         raise Undecided("infections in {} begin in {}: ask for the type number of one of those", Sym(state), listed)
-    number = thresholds.type_number(generation_matrix(study), ngm.signs, origins[0])
+    number = thresholds.type_number(generation_matrix(study), origins[0])
     (short,) = writer(study).shortened([number.value])
     return written(study.field, number, writer(study)(short))
 

@@ -98,7 +98,8 @@ def _existence(study: Study, absent: Absent) -> Theorem[Condition]:
 def named_point(study: Study, absent: Absent) -> Theorem[Rest]:
     """The equilibrium, with the user's definitions such as `N` kept by name at it."""
     field, write, found = study.field, writer(study), equilibrium(study, absent)
-    point, where = found.rest.value.point, study.model.where
+    rest, where, named = found.rest.value, study.model.where, {}
+    point = rest.dynamics.point(rest.coordinates, rest.signs)
     for name in reachable(study.model.equations.values(), where) if found.branches else ():
         if name in where and field.symbols(field[name]) & study.states.keys() and (value := point(field[name])):
             marked = f"{name}_{mark(study, absent)[0]}"
@@ -108,5 +109,6 @@ def named_point(study: Study, absent: Absent) -> Theorem[Rest]:
                 inner = point(field.atoms[field.index(name)].parts[0])
                 write.name(marked := study.names.marked(name, *mark(study, absent)), write(inner))
             point.name(field.index(name), field[marked])
+            named[field.index(name)] = field[marked]
             write.state_like.setdefault(field.index(marked), field.index(name))
-    return found.rest
+    return kernel.with_names(found.rest, named) if named else found.rest

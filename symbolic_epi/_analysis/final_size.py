@@ -60,7 +60,7 @@ def final_size(study: Study) -> FinalSize:
         weights = [whole.symbol if field.equal(x, whole.radius.value.value) else write(x) for x in row]
         relations[host] = Compare(Call("log", (divide(size, Sym(host)),)), "=", add(*map(multiply, weights, spent)))
     try:
-        relation = thresholds.final_size(rest.dynamics, rest.point, sick, (B, P, V), relations)
+        relation = thresholds.final_size(found.rest, sick, (B, P, V), relations)
     except Rejected:
         raise Undecided(_SCOPE) from None
     return FinalSize(tuple(hosts), tuple(start), exposure, relation)

@@ -55,7 +55,7 @@ def generation(study: Study) -> Generation:
         rest = equilibrium(setting.dynamics, rest.value.coordinates)
         linear = spectral.splitting(rest, states, new_values(study, chosen))
         writer(study).signs = setting.dynamics.signs
-    return Generation(setting, rest, chosen, spectral.regular(linear, setting.dynamics.signs, F, V))
+    return Generation(setting, rest, chosen, spectral.regular(linear, F, V))
 
 
 @step

@@ -25,7 +25,7 @@ def _splitting(study: Study, absent: Absent) -> Theorem[Regular]:
         for term in (t for t, role in roles(study).items() if t in taken and t.state in absent and role not in NEW):
             new[term.state] += term.value
     linear = spectral.splitting(rest, absent, new)
-    return spectral.regular(linear, rest.value.signs, *tidied(study, linear.value))
+    return spectral.regular(linear, *tidied(study, linear.value))
 
 
 @step

@@ -21,7 +21,7 @@ from symbolic_epi._analysis.terms import every_term
 from symbolic_epi._analysis.thresholds import condition
 from symbolic_epi._analysis.totals import conserved_totals
 from symbolic_epi._proof import stability as kernel
-from symbolic_epi._proof.conditions import Alternatives, assuming
+from symbolic_epi._proof.conditions import Alternatives
 from symbolic_epi._proof.elimination import Cases, Problem, explore
 from symbolic_epi._proof.spectral import has_z_pattern
 from symbolic_epi._proof.stability import Verdict
@@ -48,8 +48,7 @@ def numbers_at(study: Study, absent: Absent) -> list[Number]:
 
 @step
 def signs_where_it_exists(study: Study, absent: Absent) -> Signs:
-    found = equilibrium(study, absent)
-    return assuming(found.rest.value.signs, found.branches.value.system.conditions if found.branches else ())
+    return equilibrium(study, absent).rest.value.existing()
 
 
 @step

@@ -76,7 +76,7 @@ def condition(
             )
             for case in criteria.value
         )
-        found = conditions.stated(signs, criteria, Condition(tuple(cases)))
+        found = conditions.stated(criteria, Condition(tuple(cases)))
     return found
 
 
@@ -91,7 +91,7 @@ def _simplified(
             if not any(x not in thresholds and signs.shows(x, ANY & ~sign) for x, sign in needed):
                 cases.append(_comparisons(study, signs, needed, numbers))
     stated = Condition(((),) if () in cases else tuple(dict.fromkeys(cases)))
-    return conditions.stated(signs, criteria, stated, [number.radius for number in numbers])
+    return conditions.stated(criteria, stated, [number.radius for number in numbers])
 
 
 def _comparisons(study: Study, signs: Signs, needed: list[Criterion], numbers: Sequence[Number]) -> tuple[Compare, ...]:

@@ -24,7 +24,7 @@ def without_controls(study: Study) -> Theorem[Regular]:
         return found.ngm
     try:
         linear = spectral.without_controls(found.ngm, study.model.controls, _free_point(study))
-        return spectral.regular(linear, found.setting.dynamics.signs, *tidied(study, linear.value, name_sums=False))
+        return spectral.regular(linear, *tidied(study, linear.value, name_sums=False))
     except Undecided as failure:
         pattern = "with the controls at 0, {}. To analyse that model, set them to 0 under {}"
         raise Undecided(pattern, failure.reason, Code("[where]")) from None

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from symbolic_epi._algebra.signs import ALLOWED, ANY, POSITIVE, Signs, flip, within
 from symbolic_epi._proof.spectral import Radius
-from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require
+from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require, rule
 from symbolic_epi._syntax.tree import ONE, Compare, Condition
 
 Alternatives: TypeAlias = Sequence[Sequence[Criterion]]  # holds if all the criteria of any one case do
@@ -53,13 +53,19 @@ def implies(signs: Signs, given: Sequence[Criterion], wanted: Sequence[Criterion
     return True
 
 
+@rule
 def stated(
-    signs: Signs, criteria: Theorem[Alternatives], condition: Condition, radii: Sequence[Theorem[Radius]] = ()
+    criteria: Theorem[Alternatives], condition: Condition, radii: Sequence[Theorem[Radius]] = ()
 ) -> Theorem[Condition]:
     """Each case of either implies a case of the other, or cannot occur."""
+    about = criteria.subject
+    require(about.word in ("exists", "stable", "unstable", "bifurcation"), "it is a condition")
+    assert about.signs is not None
+    signs = about.signs
+    radii = [r for r in radii if r.subject.at and (not r.subject.at.positive or r.subject.at == about.at)]
     cases = [[part for comparison in case for part in meaning(signs, comparison, radii)] for case in condition.cases]
     for these, those in ((criteria.value, cases), (cases, criteria.value)):
         for case in these:
             covered = implies_one(signs, case, those)
             require(covered or assuming(signs, case).impossible, "the condition is the one that was derived")
-    return _conclude(condition, criteria)
+    return _conclude(condition, criteria, about=about)

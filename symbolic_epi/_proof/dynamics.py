@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from symbolic_epi._algebra.matrices import echelon
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, POSITIVE, Signs, is_defined
 from symbolic_epi._model import ModelData
-from symbolic_epi._proof.theorem import Kind, Theorem, _conclude, require
+from symbolic_epi._proof.theorem import Index, Kind, Subject, Theorem, _conclude, require, rule
 from symbolic_epi._syntax.tree import Compare, Expr, reachable
 
 
@@ -24,21 +24,32 @@ class Dynamics:
     signs: Signs
     rates: Mapping[str, Rat]
     live: tuple[str, ...]
+    model: ModelData
+    restatement: Mapping[str, Expr] | None = None
+    assumed: tuple[Compare, ...] = ()
 
     @staticmethod
     def of(field: Field, model: ModelData) -> Dynamics:
         signs = Signs(field, {field.index(state): NONNEGATIVE for state in model.states})
         rates = {state: field.read_terms(rate) for state, rate in model.equations.items()}
         used = set(reachable(model.equations.values(), model.where))
-        return Dynamics(field, signs, rates, tuple(state for state in rates if state in used))
+        return Dynamics(field, signs, rates, tuple(state for state in rates if state in used), model)
 
     def restated(self, equations: Mapping[str, Expr]) -> Dynamics:
         rates = {state: self.field.read_terms(equations[state]) for state in self.rates}
         require(all(self.field.equal(rates[x], self.rates[x]) for x in rates), "the abbreviations change nothing")
-        return replace(self, rates=rates)
+        return replace(self, rates=rates, restatement=equations)
 
     def assuming(self, comparisons: Iterable[Compare]) -> Dynamics:
-        return replace(self, signs=self.signs.given(comparisons))
+        added = tuple(comparisons)
+        return replace(self, signs=self.signs.given(added), assumed=self.assumed + added)
+
+    def is_constant(self, values: Iterable[Rat]) -> bool:
+        states = {self.field.index(state) for state in self.rates}
+        return all(states.isdisjoint(self.field.symbols(value)) for value in values)
+
+    def is_parameter(self, name: str) -> bool:
+        return name not in self.rates and self.field.atoms[self.field.index(name)].kind == "symbol"
 
     def point(self, coordinates: Mapping[str, Rat], signs: Signs | None = None) -> Point:
         return Point(signs or self.signs, {self.field.index(state): x for state, x in coordinates.items()})
@@ -55,7 +66,7 @@ class Dynamics:
 
 @dataclass(frozen=True)
 class Rest:
-    """An equilibrium. `signs` hold wherever it exists."""
+    """An equilibrium. `signs` hold wherever it exists, and `existing` adds what that asks of the parameters."""
 
     dynamics: Dynamics
     coordinates: Mapping[str, Rat]
@@ -63,6 +74,7 @@ class Rest:
     point: Point
     signs: Signs
     kind: Kind
+    existing: Callable[[], Signs]
 
     @cached_property
     def jacobian(self) -> list[list[Rat]]:
@@ -70,8 +82,9 @@ class Rest:
         return self.dynamics.derivatives(self.point, (self.dynamics.rates[state] for state in live), live)
 
 
+@rule
 def equations(dynamics: Dynamics) -> Theorem[Mapping[str, Rat]]:
-    return _conclude(dynamics.rates)
+    return _conclude(dynamics.rates, about=Subject("equations"))
 
 
 def general_jacobian(dynamics: Dynamics) -> Theorem[list[list[Rat]]]:
@@ -80,15 +93,20 @@ def general_jacobian(dynamics: Dynamics) -> Theorem[list[list[Rat]]]:
 
 
 def _unchecked_point(dynamics: Dynamics, coordinates: Mapping[str, Rat], kind: Kind) -> Rest:
-    positive = kind.positive
-    field, states = dynamics.field, {dynamics.field.index(state) for state in dynamics.rates}
     require(tuple(coordinates) == dynamics.live, "the point has every state")
-    require(all(states.isdisjoint(field.symbols(x)) for x in coordinates.values()), "the point is constant")
-    signs = dynamics.signs
-    needed = {state: POSITIVE if state in positive else NONNEGATIVE for state in coordinates}
+    require(dynamics.is_constant(coordinates.values()), "the point is constant")
+    field, signs = dynamics.field, dynamics.signs
+    needed = {state: POSITIVE if state in kind.positive else NONNEGATIVE for state in coordinates}
     atoms = {i: needed[state] for state, x in coordinates.items() if (i := x.as_variable()) is not None}
     signs = signs.declaring({i: sign & signs.glance(field.atoms[i].value) or sign for i, sign in atoms.items()})
-    return Rest(dynamics, dict(coordinates), positive, dynamics.point(coordinates, signs), signs, kind)
+    point = dynamics.point(coordinates, signs)
+    return Rest(dynamics, dict(coordinates), kind.positive, point, signs, kind, lambda: signs)
+
+
+def kind_of(coordinates: Mapping[str, Rat]) -> Kind:
+    return Kind(
+        frozenset(state for state, x in coordinates.items() if not x), frozenset(), (), (*coordinates.values(),)
+    )
 
 
 def _substitute_back(rest: Rest) -> None:
@@ -96,40 +114,56 @@ def _substitute_back(rest: Rest) -> None:
         require(rest.dynamics.field.is_zero(rest.point(rest.dynamics.rates[state])), "the point is at rest")
 
 
+@rule
 def equilibrium(dynamics: Dynamics, coordinates: Mapping[str, Rat]) -> Theorem[Rest]:
     """Put the point back into the equations. It exists where no state is negative."""
-    empty = frozenset(state for state, x in coordinates.items() if not x)
-    rest = _unchecked_point(dynamics, coordinates, Kind(empty, frozenset(), (), tuple(coordinates.values())))
-    _substitute_back(rest)
-    return _conclude(rest)
+    _substitute_back(rest := _unchecked_point(dynamics, coordinates, kind_of(coordinates)))
+    return _conclude(rest, about=Subject(at=rest.kind))
 
 
+@rule
+def with_names(rest: Theorem[Rest], names: Mapping[Index, Rat]) -> Theorem[Rest]:
+    """The same equilibrium, with abbreviations for the values there of some atoms."""
+    dynamics, point = rest.value.dynamics, rest.value.dynamics.point(rest.value.coordinates, rest.value.signs)
+    for index, abbreviation in names.items():
+        require(dynamics.is_constant([abbreviation]), "the abbreviation is constant")
+        point.name(index, abbreviation)
+    return _conclude(replace(rest.value, point=point), rest, about=rest.subject)
+
+
+@rule
 def always_exists(rest: Theorem[Rest]) -> Theorem[list[list[tuple[Rat, int]]]]:
     """The condition that is always true, for an equilibrium that need have no infected state."""
     signs, seen = rest.value.dynamics.signs, set[int]()
+    require(not rest.value.positive, "no state has to be positive")
     for x in rest.value.coordinates.values():
         require(is_defined(signs, x, seen) and signs.shows(x, NONNEGATIVE), "each state is real and not negative")
-    return _conclude([[]], rest)
+    return _conclude([[]], rest, about=Subject("exists", rest.value.kind, signs=signs))
 
 
 def conserved(dynamics: Dynamics, absent: Collection[str], weights: Sequence[Mapping[str, Rat]]) -> int:
     """How many of these weighted totals are independent. Each must be constant while the absent states are 0."""
     field, face = dynamics.field, dynamics.face(absent)
-    states = {field.index(state) for state in dynamics.rates}
     for total in weights:
-        require(all(states.isdisjoint(field.symbols(w)) for w in total.values()), "the weights are constant")
+        require(total.keys() <= {*dynamics.live} and dynamics.is_constant(total.values()), "the weights are constant")
         change = field.ring.sum(weight * face(dynamics.rates[state]) for state, weight in total.items())
         require(field.is_zero(change), "the total is conserved")
     present = [state for state in dynamics.live if state not in absent]
     return len(echelon(field, [[total.get(state, field.zero) for state in present] for total in weights])[1])
 
 
+@rule
 def rescaled(dynamics: Dynamics, new: Mapping[str, Rat], rates: Mapping[str, Expr]) -> Theorem[Mapping[str, Expr]]:
     """`new` gives variables in terms of the old states. Their derivatives along solutions are these rates."""
     field, old = dynamics.field, list(dynamics.rates)
+    asked = dynamics.model.rescale
+    require(bool(asked) and asked.keys() <= rates.keys(), "each new state has its rate")
+    for name, value in new.items():
+        meant = field.read_terms(asked[name]) if name in asked else field[name]
+        require(field.equal(value, meant), "the new states are those of the model")
     back = dynamics.point({name: value for name, value in new.items() if value != field[name]})
     for name, rate in rates.items():
         (gradient,) = dynamics.derivatives(dynamics.point({}), [new[name]], old)
         change = field.ring.sum(slope * dynamics.rates[x] for slope, x in zip(gradient, old, strict=True))
         require(field.equal(change, back(field.read_terms(rate))), "the new system follows from the old")
-    return _conclude(rates)
+    return _conclude(rates, about=Subject("rescaled"))

@@ -13,7 +13,7 @@ from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NIL, NONNEGATIVE, NONZERO, POSITIVE, Signs, within
 from symbolic_epi._proof.dynamics import Dynamics
-from symbolic_epi._proof.theorem import Criterion, Kind, Theorem, _conclude, require
+from symbolic_epi._proof.theorem import Criterion, Index, Kind, Origin, Subject, Theorem, _conclude, require, rule
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Solve:
     """Use an equation that is linear in an unknown to remove that unknown."""
 
     equation: int
-    unknown: int
+    unknown: Index
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,15 @@ class Divide:
 
     equation: int
     by: int
-    unknown: int
+    unknown: Index
 
 
 @dataclass(frozen=True)
 class Split:
-    """Take each factor of an equation as a case."""
+    """Take each factor of an equation as a case, in the order of `factors` if they are given."""
 
     equation: int
+    factors: tuple[Rat, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,7 @@ class System:
         return replace(self, equations=(*self.equations, equation), origins=(*self.origins, origin))
 
     def after(self, move: Move) -> list[System]:
+        require(move.equation >= 0, "the move names an equation")
         field, equation = self.signs.field, self.equations[move.equation]
         at, origin = move.equation, self.origins[move.equation]
         others = replace(
@@ -131,7 +133,9 @@ class System:
             origins=self.origins[:at] + self.origins[at + 1 :],
         )
         if isinstance(move, Split):
-            return [others.with_equation(factor, origin) for factor, _ in equation.factor()[1]]
+            factors = move.factors or [factor for factor, _ in equation.factor()[1]]
+            require(_prime_factors(*factors) == _prime_factors(equation), "the cases are the equation's factors")
+            return [others.with_equation(factor, origin) for factor in factors]
         if isinstance(move, Expand):
             return [others.with_equation(field.expand(equation), origin)]
         if isinstance(move, Abbreviate):
@@ -146,7 +150,7 @@ class System:
         if isinstance(move, Solve):
             require(len(lower) == 1, "the equation is linear")
             return [replace(others, sources=(*self.sources, origin))._with_value(move.unknown, -lower[0] / lead)]
-        require(move.by != move.equation and bool(lower), "the divisor is another equation in the unknown")
+        require(0 <= move.by != move.equation and bool(lower), "the divisor is another equation in the unknown")
         variable = field.ring.variable(move.unknown)
         while (excess := equation.degree(move.unknown) - len(lower)) >= 0:
             equation = equation * lead - equation.coefficients(move.unknown)[-1] * variable**excess * divisor
@@ -202,6 +206,10 @@ class System:
         return system
 
 
+def _prime_factors(*values: Rat) -> set[Rat]:
+    return {factor for value in values for factor, _ in value.numerator.factor()[1]}
+
+
 @dataclass(frozen=True)
 class Problem:
     """Equilibria with some states `fixed`, others `positive`, and each of `totals` equal to 0.
@@ -213,14 +221,15 @@ class Problem:
     fixed: Mapping[str, Rat]
     positive: Collection[str] = ()
     totals: Sequence[Rat] = ()
-    helpers: Mapping[int, Rat] | None = None
+    helpers: Mapping[Index, Rat] | None = None
     equations: Mapping[str, Rat] | None = None
     combinations: Sequence[tuple[str, Mapping[str, Rat]]] = ()
-    values: Mapping[int, Rat] | None = None  # numbers for the parameters
-    solvable: Collection[int] = ()  # parameters that count as unknowns
+    values: Mapping[Index, Rat] | None = None  # numbers for the parameters
+    solvable: Collection[Index] = ()  # parameters that count as unknowns
 
     @property
     def kind(self) -> Kind:
+        require(not any(self.fixed.values()) and not self.values and not self.solvable, "only states are unknown")
         return Kind(frozenset(self.fixed), frozenset(self.positive), tuple(self.totals))
 
 
@@ -231,9 +240,21 @@ class Cases:
     systems: Sequence[System]
 
 
+def _check_symbols(dynamics: Dynamics, problem: Problem) -> None:
+    field, helpers = dynamics.field, problem.helpers or {}
+    require({*problem.fixed, *problem.positive} <= {*dynamics.live}, "only states are fixed or positive")
+    require(dynamics.is_constant(problem.fixed.values()), "the fixed states are constant")
+    others = [field.atoms[index] for index in (*helpers, *problem.solvable, *(problem.values or ()))]
+    require(all(a.kind == "symbol" and a.name not in dynamics.rates for a in others), "the other unknowns are symbols")
+    known = [*dynamics.rates.values(), *problem.fixed.values(), *problem.totals, *helpers.values()]
+    known += map(dynamics.signs.difference, dynamics.assumed)
+    require(all(field.symbols(value).isdisjoint(helpers) for value in known), "the helpers are new symbols")
+
+
 def _first_system(dynamics: Dynamics, problem: Problem) -> System:
     field, helpers = dynamics.field, problem.helpers or {}
     rates = {state: (problem.equations or {}).get(state, dynamics.rates[state]) for state in dynamics.live}
+    _check_symbols(dynamics, problem)
     meaning = Point(dynamics.signs, helpers)
     require(all(field.equal(meaning(rates[x]), dynamics.rates[x]) for x in rates), "the helpers change nothing")
     for state, weights in problem.combinations:
@@ -285,6 +306,7 @@ def _denominators(dynamics: Dynamics, values: list[Rat], unknowns: frozenset[int
 def explore(dynamics: Dynamics, problem: Problem, choose: Callable[[System], Move | None]) -> Theorem[Cases]:
     """Apply the chosen moves until none is offered, and drop the cases that have no solution."""
     todo, finished, provided = [_first_system(dynamics, problem)], [], list[Criterion]()
+    moves: list[Move | None] = []
     while todo:
         system = todo.pop()
         dynamics.field.meter.spend(1000)
@@ -292,12 +314,27 @@ def explore(dynamics: Dynamics, problem: Problem, choose: Callable[[System], Mov
             require(not any(map(system.unknowns_of, system.provided)), "no solution was lost in a division")
             provided += [(value, NONZERO) for value in system.provided]
         elif move := choose(system):
+            if isinstance(move, Split) and not move.factors:
+                move = Split(move.equation, tuple(f for f, _ in system.equations[move.equation].factor()[1]))
+            moves.append(move)
             todo += system.after(move)[::-1]
         else:
+            moves.append(None)
             finished.append(system)
-    return _conclude(Cases(dynamics, problem, finished), provided=provided)
+    theorem = _conclude(Cases(dynamics, problem, finished), provided=provided)
+    theorem.origin = Origin("elimination.replay", (dynamics, problem, moves))
+    return theorem
 
 
+@rule
+def replay(dynamics: Dynamics, problem: Problem, moves: Sequence[Move | None]) -> Theorem[Cases]:
+    """The moves are listed depth first, with None where a case ends."""
+    left = iter(moves)
+    return explore(dynamics, problem, lambda _: next(left, None))
+
+
+@rule
 def no_solution(cases: Theorem[Cases]) -> Theorem[None]:
     require(not cases.value.systems and not cases.value.problem.values, "every case is impossible")
-    return _conclude(None, cases)
+    signs = cases.value.dynamics.signs
+    return _conclude(None, cases, about=Subject("absent", cases.value.problem.kind, signs=signs))

@@ -1,7 +1,8 @@
 """That a formula gives all the equilibria of its kind, and where they exist."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.calculus import Point
@@ -17,10 +18,10 @@ from symbolic_epi._algebra.signs import (
     flip,
     within,
 )
-from symbolic_epi._proof.conditions import Alternatives
+from symbolic_epi._proof.conditions import Alternatives, assuming
 from symbolic_epi._proof.dynamics import Rest, _substitute_back, _unchecked_point
 from symbolic_epi._proof.elimination import Cases, System
-from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require
+from symbolic_epi._proof.theorem import Criterion, Index, Subject, Theorem, _conclude, is_about, require, rule
 from symbolic_epi._syntax.reasons import Undecided
 
 _SUBSTITUTION_WORK = 5_000_000
@@ -40,8 +41,9 @@ class Branches:
         return self.rest.coordinates
 
 
+@rule
 def all_branches(
-    cases: Theorem[Cases], point: Mapping[str, Rat], helpers: Mapping[int, Rat], root: Rat | None
+    cases: Theorem[Cases], point: Mapping[str, Rat], helpers: Mapping[Index, Rat], root: Rat | None
 ) -> Theorem[Branches]:
     """The point is what the elimination leaves: each unknown in turn, from the root if there is one.
 
@@ -51,7 +53,10 @@ def all_branches(
     (system,), dynamics = cases.value.systems, cases.value.dynamics
     field, known, polynomial = dynamics.field, dict[int, Rat](), tuple[Rat, ...]()
     require(len(system.unknowns) == len(system.equations) == (root is not None), "one polynomial remains at most")
+    require(not any(field.atoms[index].name in dynamics.rates for index in helpers), "no helper is a state")
     if root is not None:
+        index = root.as_variable()
+        require(index is not None and field.atoms[index].kind == "root", "the unknown that remains is a root")
         (unknown,), (equation,) = system.unknowns, system.equations
         polynomial, derived = field.atoms[min(root.variables)].parts[::-1], equation.coefficients(unknown)[::-1]
         require(not system.hides(equation, unknown) and len(polynomial) == len(derived), "the root's degree is right")
@@ -74,11 +79,15 @@ def all_branches(
             _substitute_back(rest)
     except OverBudget:
         substituted = False
-    return _conclude(Branches(rest, system, polynomial, substituted), cases, provided=provided)
+    signs = rest.signs
+    rest = replace(rest, existing=cache(lambda: assuming(signs, system.conditions)))
+    found = Branches(rest, system, polynomial, substituted)
+    return _conclude(found, cases, provided=provided, about=Subject(at=rest.kind))
 
 
+@rule
 def as_rest(branches: Theorem[Branches]) -> Theorem[Rest]:
-    return _conclude(branches.value.rest, branches)
+    return _conclude(branches.value.rest, branches, about=branches.subject)
 
 
 def sign_changes(signs: Sequence[int]) -> set[int]:
@@ -103,13 +112,15 @@ def _has_positive_root(signs: Signs, polynomial: Sequence[Rat]) -> bool | None:
     return False if changes == {0} and any(within(sign, NONZERO) for sign in possible) else None
 
 
+@rule
 def existence(branches: Theorem[Branches]) -> Theorem[Alternatives]:
     """Criteria for at least one branch to exist."""
     system, polynomial = branches.value.system, branches.value.polynomial
     if any(map(system.unknowns_of, system.provided)):
         raise Undecided("the elimination divides by a quantity that may vanish, and that case is not covered")
     cases = _root_cases(system, polynomial) if polynomial else [[]]
-    return _conclude([[*system.conditions, *case] for case in cases], branches)
+    about = Subject("exists", branches.value.rest.kind, signs=branches.value.rest.dynamics.signs)
+    return _conclude([[*system.conditions, *case] for case in cases], branches, about=about)
 
 
 def open_constraints(system: System) -> list[Criterion]:
@@ -166,5 +177,7 @@ def is_unique(branches: Theorem[Branches]) -> bool:
     return changes_once(POSITIVE, POSITIVE) and changes_once(NEGATIVE, NEGATIVE) and at_zero
 
 
+@rule
 def never(absence: Theorem[None]) -> Theorem[Alternatives]:
-    return _conclude([], absence)
+    is_about(absence, "absent")
+    return _conclude([], absence, about=absence.subject.called("exists"))

@@ -5,21 +5,22 @@ With F >= 0 and V a non-singular M-matrix, F V^-1 >= 0, so its spectral radius i
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.matrices import Rows
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, NONPOSITIVE, POSITIVE, Signs
-from symbolic_epi._proof.dynamics import Rest
-from symbolic_epi._proof.theorem import Theorem, _conclude, require
+from symbolic_epi._proof.dynamics import Dynamics, Rest, kind_of
+from symbolic_epi._proof.theorem import Infections, Subject, Theorem, _conclude, require, rule
 
 
 @dataclass(frozen=True)
 class Splitting:
     """F - V is the Jacobian of the infected states, at a point where they are absent."""
 
+    dynamics: Dynamics
     rest: Rest | None  # None once controls have been switched off
     infected: tuple[str, ...]
     F: Rows
@@ -46,23 +47,28 @@ class Radius:
     margin: Rat | None
 
 
+@rule
 def splitting(rest: Theorem[Rest], infected: Sequence[str], new: Mapping[str, Rat]) -> Theorem[Splitting]:
     dynamics, point, field = rest.value.dynamics, rest.value.point, rest.value.dynamics.field
+    require(len(set(infected)) == len(infected), "no state is listed twice")
     require(not any(rest.value.coordinates[state] for state in infected), "the point is free of infection")
     gains = {state: new.get(state, field.zero) for state in infected}
     moves = {state: gains[state] - dynamics.rates[state] for state in infected}
     F, V = (dynamics.derivatives(point, terms.values(), infected) for terms in (gains, moves))
-    return _conclude(Splitting(rest.value, tuple(infected), F, V, gains, moves), rest)
+    about = Subject(at=rest.value.kind, infections=Infections(gains))
+    return _conclude(Splitting(dynamics, rest.value, tuple(infected), F, V, gains, moves), rest, about=about)
 
 
+@rule
 def without_controls(
     split: Theorem[Splitting], controls: Sequence[str], point: Mapping[str, Rat]
 ) -> Theorem[Splitting]:
     """F and V of the model whose controls are 0, at a disease-free equilibrium of that model."""
     given = split.value
     require(given.rest is not None and not any(point[state] for state in given.infected), "the point is disease-free")
-    assert given.rest is not None
-    dynamics, field = given.rest.dynamics, given.rest.dynamics.field
+    dynamics, field = given.dynamics, given.dynamics.field
+    require(all(map(dynamics.is_parameter, controls)), "the controls are parameters")
+    require(tuple(point) == dynamics.live and dynamics.is_constant(point.values()), "the point is constant")
     off = Point(dynamics.signs, {field.index(name): field.zero for name in controls}, longest_sum=1)
     there = dynamics.point(point)
     require(all(off(x) == x for x in point.values()), "the point is free of the controls")
@@ -70,16 +76,20 @@ def without_controls(
     F, V = (
         dynamics.derivatives(there, map(off, terms.values()), given.infected) for terms in (given.gains, given.moves)
     )
-    return _conclude(Splitting(None, given.infected, F, V, {}, {}), split)
+    about = Subject(at=kind_of(point), infections=Infections(given.gains, frozenset(controls)))
+    return _conclude(Splitting(dynamics, None, given.infected, F, V, {}, {}), split, about=about)
 
 
-def regular(split: Theorem[Splitting], signs: Signs, F: Rows, V: Rows) -> Theorem[Regular]:
+@rule
+def regular(split: Theorem[Splitting], F: Rows, V: Rows) -> Theorem[Regular]:
     """F and V may be tidier forms of the splitting's own."""
-    field, given = signs.field, split.value
+    field, given = split.value.dynamics.field, split.value
+    signs = given.rest.signs if given.rest and given.rest.positive else given.dynamics.signs
     require(matrices.equal(field, F, given.F) and matrices.equal(field, V, given.V), "F and V are the derivatives")
     require(_is_nonnegative(signs, F), "F has no negative entry")
     require(is_m_matrix(signs, V), "V is a non-singular M-matrix")
-    return _conclude(Regular(given.rest, given.infected, F, V, given.gains, given.moves, signs), split)
+    found = Regular(given.dynamics, given.rest, given.infected, F, V, given.gains, given.moves, signs)
+    return _conclude(found, split, about=replace(split.subject, signs=signs))
 
 
 def _is_nonnegative(signs: Signs, matrix: Rows) -> bool:
@@ -100,17 +110,19 @@ def is_m_matrix(signs: Signs, matrix: Rows) -> bool:
     )
 
 
+@rule
 def inverse(ngm: Theorem[Regular], candidate: Rows) -> Theorem[Rows]:
     field, V = ngm.value.signs.field, ngm.value.V
     unit = matrices.identity(field, len(V))
     require(matrices.equal(field, matrices.product(field, V, candidate), unit), "V times its inverse is the identity")
-    return _conclude(candidate, ngm)
+    return _conclude(candidate, ngm, about=ngm.subject.called("V_inverse"))
 
 
+@rule
 def generation_matrix(ngm: Theorem[Regular], candidate: Rows) -> Theorem[Rows]:
     field = ngm.value.signs.field
     require(matrices.equal(field, matrices.product(field, candidate, ngm.value.V), ngm.value.F), "K V = F")
-    return _conclude(candidate, ngm)
+    return _conclude(candidate, ngm, about=ngm.subject.called("K"))
 
 
 @dataclass(frozen=True)
@@ -124,9 +136,22 @@ class Reduction:
     small: Rows
 
 
+def _about_block(ngm: Theorem[Regular], block: Sequence[int]) -> Subject:
+    F, V, members = ngm.value.F, ngm.value.V, set(block)
+    parts = matrices.blocks(F, V)
+    inside = sorted(i for part in parts if members.issuperset(part) for i in part)
+    require(inside == sorted(block), "the block is made of diagonal blocks of a triangular form")
+    is_whole = all(members.issuperset(part) for part in parts if any(map(any, matrices.part(F, part))))
+    return replace(ngm.subject, block=tuple(ngm.value.infected[i] for i in block), is_whole=is_whole)
+
+
+@rule
 def perron_root(ngm: Theorem[Regular], reduction: Reduction, candidate: Rat) -> Theorem[Radius]:
     """The candidate is the block's spectral radius. If it is a root atom, it stands for the largest real root."""
     signs, field, r = ngm.value.signs, ngm.value.signs.field, reduction
+    about = _about_block(ngm, r.block)
+    for matrix, rows, columns in ((r.U, r.block, r.W), (r.W, r.W, r.block), (r.X, r.block, r.W)):
+        require([len(row) for row in matrix] == [len(columns)] * len(rows), "the factors have the right shapes")
     F, V = (matrices.part(matrix, r.block) for matrix in (ngm.value.F, ngm.value.V))
     for left, right, total in ((r.U, r.W, F), (V, r.X, r.U), (r.W, r.X, r.small)):
         require(matrices.equal(field, matrices.product(field, left, right), total), "the reduced matrix is right")
@@ -148,9 +173,10 @@ def perron_root(ngm: Theorem[Regular], reduction: Reduction, candidate: Rat) -> 
 
     if not any(polynomial[1:-1]) or all(signs.shows(c, NONPOSITIVE) for c in polynomial[:-1]):
         margin = -field.ring.sum(polynomial)  # at most one sign change, so at most one positive root
-        return _conclude(Radius(ngm.value, r.block, candidate, (-margin,), margin), ngm)
+        return _conclude(Radius(ngm.value, r.block, candidate, (-margin,), margin), ngm, about=about)
     shortfall = matrices.difference(matrices.identity(field, len(r.small)), r.small)
-    return _conclude(Radius(ngm.value, r.block, candidate, (*matrices.leading_minors(field, shortfall),), None), ngm)
+    below = tuple(matrices.leading_minors(field, shortfall))
+    return _conclude(Radius(ngm.value, r.block, candidate, below, None), ngm, about=about)
 
 
 def reduced_polynomial(signs: Signs, matrix: Rows) -> list[Rat]:
@@ -167,6 +193,7 @@ def spectral_variable(signs: Signs) -> Rat:
     return signs.field["·"]
 
 
+@rule
 def largest(
     ngm: Theorem[Regular], block: Sequence[int], radii: Sequence[Theorem[Radius]], value: Rat
 ) -> Theorem[Radius]:
@@ -184,4 +211,4 @@ def largest(
         require(all(a in those or any(field.equal(a, b) for b in those) for a in these), "the maximum has every strain")
     below = tuple(dict.fromkeys(minor for part in parts for minor in part.below))
     margin = parts[0].margin if len(parts) == 1 else None if parts else -field.one
-    return _conclude(Radius(ngm.value, tuple(block), value, below, margin), ngm, *radii)
+    return _conclude(Radius(ngm.value, tuple(block), value, below, margin), ngm, *radii, about=_about_block(ngm, block))

@@ -14,7 +14,7 @@ from symbolic_epi._proof.conditions import Alternatives, assuming
 from symbolic_epi._proof.dynamics import Rest, conserved
 from symbolic_epi._proof.elimination import Cases
 from symbolic_epi._proof.spectral import Radius, has_z_pattern, is_m_matrix, spectral_variable
-from symbolic_epi._proof.theorem import Theorem, _conclude, require
+from symbolic_epi._proof.theorem import Subject, Theorem, _conclude, require, rule
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Expr, Mul, Pow, Sym
 
@@ -36,6 +36,7 @@ def _polynomial(field: Field, factors: Sequence[Monic], variable: Rat) -> Rat:
     return field.ring.product(field.ring.sum(c * variable**k for k, c in enumerate(reversed(f))) for f in factors)
 
 
+@rule
 def factored_block(
     rest: Theorem[Rest], states: Sequence[int], matrix: Rows, factors: Sequence[Monic]
 ) -> Theorem[Block]:
@@ -60,6 +61,7 @@ def _all_factors(blocks: Sequence[Theorem[Block]]) -> list[Monic]:
     return [factor for block in blocks for factor in block.value.factors]
 
 
+@rule
 def characteristic_polynomial(blocks: Sequence[Theorem[Block]], variable: Sym, formula: Expr) -> Theorem[Expr]:
     """The formula is compared factor by factor, so that nothing is multiplied out."""
     field = blocks[0].value.rest.dynamics.field
@@ -71,7 +73,7 @@ def characteristic_polynomial(blocks: Sequence[Theorem[Block]], variable: Sym, f
         for factor in matches[: int(times or 0)]:
             left.remove(factor)
     require(not left, "no factor is left out")
-    return _conclude(formula, *blocks)
+    return _conclude(formula, *blocks, about=Subject("charpoly", blocks[0].value.rest.kind, (variable.name,)))
 
 
 def characteristic_coefficients(blocks: Sequence[Theorem[Block]]) -> Theorem[list[Rat]]:
@@ -125,6 +127,7 @@ def _needs(field: Field, factor: Monic) -> Iterator[Rat]:
     yield from (hurwitz_determinant(field, factor, order) for order in lienard_chipart_orders(len(factor) - 1))
 
 
+@rule
 def by_factors(block: Theorem[Block]) -> Theorem[Verdict]:
     """The criterion of Liénard and Chipart, for each factor."""
     field, needs, zeros = block.value.rest.dynamics.field, list[Rat](), 0
@@ -136,6 +139,7 @@ def by_factors(block: Theorem[Block]) -> Theorem[Verdict]:
     return _conclude(Verdict(block.value.rest, block.value.states, tuple(needs), growth, zeros), block)
 
 
+@rule
 def by_radius(radius: Theorem[Radius]) -> Theorem[Verdict]:
     source, value = radius.value.source, radius.value
     require(source.rest is not None, "the matrices are those of the model itself")
@@ -145,6 +149,7 @@ def by_radius(radius: Theorem[Radius]) -> Theorem[Verdict]:
     return _conclude(Verdict(source.rest, states, value.below, (growth,)), radius)
 
 
+@rule
 def by_m_matrix(rest: Theorem[Rest], states: Sequence[int]) -> Theorem[Verdict]:
     """A block with no negative entry off its diagonal is stable exactly when its negative is an M-matrix."""
     signs = rest.value.signs
@@ -158,6 +163,7 @@ def by_m_matrix(rest: Theorem[Rest], states: Sequence[int]) -> Theorem[Verdict]:
     return _conclude(Verdict(rest.value, tuple(states), minors, minors[-1:] if sharp else None), rest)
 
 
+@rule
 def by_parametrisation(rest: Theorem[Rest], states: Sequence[int], cases: Theorem[Cases]) -> Theorem[Verdict]:
     """The block is stable at every solution of the equilibrium equations, and so at this one.
 
@@ -184,6 +190,7 @@ def by_parametrisation(rest: Theorem[Rest], states: Sequence[int], cases: Theore
     return _conclude(Verdict(rest.value, tuple(states), (), (), 0, tuple(map(tuple, settled))), rest, cases)
 
 
+@rule
 def stable(verdicts: Sequence[Theorem[Verdict]], totals: Sequence[Mapping[str, Rat]]) -> Theorem[Alternatives]:
     """Eigenvalues at 0 are excused up to the number of conserved totals, each of which brings a continuum."""
     rest = _common_point(verdicts)
@@ -194,15 +201,20 @@ def stable(verdicts: Sequence[Theorem[Verdict]], totals: Sequence[Mapping[str, R
         closed = all(rest.dynamics.field.is_zero(face(rest.dynamics.rates[state])) for state in absent)
         if not closed or zeros > conserved(rest.dynamics, absent, totals):
             raise Undecided("0 is an eigenvalue for all parameter values, and no conserved total accounts for it")
-    return _conclude([[(need, POSITIVE) for verdict in verdicts for need in verdict.value.needs]], *verdicts)
+    about = Subject("stable", rest.kind, (zeros,), signs=rest.existing())
+    return _conclude(
+        [[(need, POSITIVE) for verdict in verdicts for need in verdict.value.needs]], *verdicts, about=about
+    )
 
 
+@rule
 def unstable(verdicts: Sequence[Theorem[Verdict]]) -> Theorem[Alternatives]:
     """Criteria for an eigenvalue with a positive real part."""
-    signs, cases = _common_point(verdicts).signs, []
+    rest, cases = _common_point(verdicts), []
+    signs, about = rest.signs, Subject("unstable", rest.kind, signs=rest.existing())
     for verdict in (theorem.value for theorem in verdicts):
         if any(signs.shows(need, NEGATIVE) for need in verdict.needs):
-            return _conclude([[]], *verdicts)
+            return _conclude([[]], *verdicts, about=about)
         doubtful = [need for need in verdict.needs if not signs.shows(need, POSITIVE)]
         cases.append(None if doubtful and verdict.growth is None else verdict.growth if doubtful else ())
     if None in cases:
@@ -210,7 +222,7 @@ def unstable(verdicts: Sequence[Theorem[Verdict]]) -> Theorem[Alternatives]:
             "it is unstable wherever one of the conditions for stability is strictly reversed, but the cases of"
             " equality are not settled"
         )
-    return _conclude([[(value, NEGATIVE)] for values in cases for value in values or ()], *verdicts)
+    return _conclude([[(value, NEGATIVE)] for values in cases for value in values or ()], *verdicts, about=about)
 
 
 def _common_point(verdicts: Sequence[Theorem[Verdict]]) -> Rest:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Annotated, Any, Generic, ParamSpec, TypeAlias, TypeVar
 
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import Signs
 from symbolic_epi._syntax.reasons import Undecided
+from symbolic_epi._syntax.tree import Sym
 
 Value = TypeVar("Value", covariant=True)
 Formulas = TypeVar("Formulas")
@@ -35,12 +37,32 @@ class Kind:
 
 
 @dataclass(frozen=True)
+class Infections:
+    """Which gains of the infected states count as new infections, and which controls are at 0."""
+
+    gains: Mapping[str, Rat]
+    off: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
 class Subject:
-    """What a theorem's value is, such as the `jacobian` at some equilibria. A step on the way has no `word`."""
+    """What a theorem's value is, such as the `jacobian` at some equilibria. A step on the way has no `word`.
+
+    `block` is the part of a next-generation matrix that is meant, and `is_whole` says that it has every strain.
+    `signs` hold wherever the statement is made, and `given` are those of them that the rest does not tell.
+    """
 
     word: str = ""
     at: Kind | None = None
     details: tuple[str | int, ...] = ()
+    infections: Infections | None = None
+    block: tuple[str, ...] = ()
+    is_whole: bool = False
+    signs: Signs | None = None
+    given: tuple[Criterion, ...] = ()
+
+    def called(self, word: str, *details: str | int) -> Subject:
+        return replace(self, word=word, details=details)
 
 
 @dataclass(frozen=True)
@@ -102,23 +124,28 @@ def _conclude(
     return Theorem(_SEAL, value, tuple(dict.fromkeys([*inherited, *provided])), about or Subject())
 
 
+def is_about(theorem: Theorem[Any], word: str) -> None:
+    require(theorem.subject.word == word, "each premise is of the kind that its rule needs")
+
+
 def require(holds: bool, claim: str) -> None:
     if not holds:
         raise Rejected(claim)
 
 
+@rule
 def written(field: Field, theorem: Theorem[Any], formulas: Formulas, part: str | None = None) -> Theorem[Formulas]:
     """The formulas equal the theorem's value, or the named part of it, entry by entry."""
     value = theorem.value if part is None else getattr(theorem.value, part)
     require(_same(field, value, formulas), "the formula as written is the value that was computed")
-    return _conclude(formulas, theorem)
+    return _conclude(formulas, theorem, about=replace(theorem.subject, word=part or theorem.subject.word))
 
 
 def entry(theorem: Theorem[Any], keys: Sequence[str | int]) -> Theorem[Any]:
     value = theorem.value
     for key in keys:
         value = value[key]
-    return _conclude(value, theorem)
+    return _conclude(value, theorem) if keys else theorem
 
 
 def _same(field: Field, value: object, formula: Any) -> bool:
@@ -127,7 +154,7 @@ def _same(field: Field, value: object, formula: Any) -> bool:
     if isinstance(value, Mapping):
         return list(value) == list(formula) and all(_same(field, value[key], formula[key]) for key in value)
     if isinstance(value, str):
-        return bool(value == formula)
+        return formula in (value, Sym(value))
     return (
         isinstance(value, Sequence)
         and len(value) == len(formula)

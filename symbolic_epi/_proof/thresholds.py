@@ -1,7 +1,7 @@
 """What happens where a reproduction number passes 1."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point
@@ -9,43 +9,54 @@ from symbolic_epi._algebra.matrices import Rows
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Signs
 from symbolic_epi._proof.conditions import Alternatives, assuming
-from symbolic_epi._proof.dynamics import Dynamics, conserved
+from symbolic_epi._proof.dynamics import Rest, conserved
 from symbolic_epi._proof.existence import Branches
 from symbolic_epi._proof.spectral import Radius, is_m_matrix
-from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require
+from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, is_about, require, rule
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Compare, Condition
 
 
-def type_number(generation: Theorem[Rows], signs: Signs, own: int) -> Theorem[Rat]:
+@rule
+def type_number(generation: Theorem[Rows], own: int) -> Theorem[Rat]:
     """Offspring of one type, counted through any chain of the others, provided those die out by themselves."""
+    is_about(generation, "K")
+    about, signs = generation.subject, generation.subject.signs
+    assert about.infections and signs
     field, K = signs.field, generation.value
     others = [i for i in next(block for block in matrices.blocks(K) if own in block) if i != own]
     shortfall = matrices.difference(matrices.identity(field, len(others)), matrices.part(K, others))
     later = matrices.solve(field, shortfall, matrices.part(K, others, [own])) if others else []
     value = K[own][own] + field.ring.sum(K[own][j] * x for j, (x,) in zip(others, later, strict=True))
     needs = [(minor, POSITIVE) for minor in matrices.leading_minors(field, shortfall) if signs(minor) != POSITIVE]
-    return _conclude(value, generation, provided=needs)
+    return _conclude(
+        value, generation, provided=needs, about=about.called("type_number", [*about.infections.gains][own])
+    )
 
 
+@rule
 def critical_value(radius: Theorem[Radius], parameter: str, candidate: Rat, given: Sequence[Criterion]) -> Theorem[Rat]:
     """The radius is 1 when the parameter has this value, provided that the value is admissible."""
     signs, (*earlier, last) = radius.value.source.signs, radius.value.below
     field, index = signs.field, signs.field.index(parameter)
+    require(radius.value.source.dynamics.is_parameter(parameter), "it is a parameter")
     require(index not in field.symbols(candidate), "the value is free of the parameter")
     point = Point(assuming(signs, given), {index: candidate})
     require(field.is_zero(point(last)), "the number is 1 at that value")
     needs = [*given, (candidate, POSITIVE), *((point(minor), POSITIVE) for minor in earlier)]
     needs += [(point(fact), sign) for fact, sign in signs.facts_about(index)]
-    return _conclude(candidate, radius, provided=[need for need in needs if not signs.shows(*need)])
+    provided = [need for need in needs if not signs.shows(*need)]
+    return _conclude(candidate, radius, provided=provided, about=radius.subject.called("critical", parameter))
 
 
+@rule
 def critical_for_all(
     whole: Theorem[Radius], parameter: str, parts: Sequence[tuple[Rat, Rat]], value: Rat
 ) -> Theorem[Rat]:
     """Each minor that holds the parameter is `slope * (parameter - critical)`, and all the slopes have one sign."""
     signs = whole.value.source.signs
     field, variable = signs.field, signs.field[parameter]
+    require(whole.value.source.dynamics.is_parameter(parameter), "it is a parameter")
     moving = [minor for minor in whole.value.below if field.index(parameter) in field.symbols(minor)]
     for minor, (slope, critical) in zip(moving, parts, strict=True):
         require(field.equal(minor, slope * (variable - critical)), "each strain has one critical value")
@@ -59,7 +70,8 @@ def critical_for_all(
     needs = [(minor, POSITIVE) for minor in (value, *whole.value.below) if minor not in moving]
     point = Point(signs, {field.index(parameter): value})
     needs += [(point(fact), sign) for fact, sign in signs.facts_about(field.index(parameter))]
-    return _conclude(value, whole, provided=[need for need in needs if not signs.shows(*need)])
+    provided = [need for need in needs if not signs.shows(*need)]
+    return _conclude(value, whole, provided=provided, about=whole.subject.called("critical", parameter))
 
 
 @dataclass(frozen=True)
@@ -71,6 +83,7 @@ class Crossing:
     b: Rat
 
 
+@rule
 def crossing(
     radius: Theorem[Radius],
     stable: Theorem[Alternatives],
@@ -84,6 +97,10 @@ def crossing(
     require(source.rest is not None, "the matrices are those of the model itself")
     assert source.rest is not None
     dynamics, field, live = source.rest.dynamics, source.signs.field, source.rest.dynamics.live
+    is_about(stable, "stable")
+    require(radius.subject.is_whole and stable.subject.at == radius.subject.at, "the premises share a point")
+    require(critical.subject == radius.subject.called("critical", parameter), "the threshold is that of the radius")
+    require(dynamics.is_constant([*right.values(), *left.values()]), "the vectors are constant")
     (needs,), index = stable.value, field.index(parameter)
     others = [need for need in needs if need[0] not in radius.value.below]
     if not all(source.signs.shows(*need) for need in others):
@@ -111,22 +128,28 @@ def crossing(
     slope = field.ring.sum(weight * along(dynamics.rates[state], dynamics.point({})) for state, weight in left.items())
     a = at_threshold(along(slope, source.rest.point))
     b = at_threshold.gradient(source.rest.point(slope), frozenset([index])).get(index, field.zero)
-    return _conclude(Crossing(signs, a, b), radius, stable)
+    about = replace(radius.subject.called("", parameter), signs=signs, given=critical.provided)
+    return _conclude(Crossing(signs, a, b), radius, stable, about=about)
 
 
+@rule
 def backward(found: Theorem[Crossing]) -> Theorem[Alternatives]:
     """Criteria for a backward bifurcation. Where `a` is negative it is forward."""
     if found.value.signs.field.is_zero(found.value.a):
         raise Undecided("the coefficient a is 0 for all parameter values, so terms of higher order decide")
-    return _conclude([[(found.value.a, POSITIVE)]], found)
+    return _conclude([[(found.value.a, POSITIVE)]], found, about=replace(found.subject, word="bifurcation"))
 
 
+@rule
 def direction(found: Theorem[Crossing]) -> Theorem[str]:
     sign = found.value.signs(found.value.a)
     require(sign in (POSITIVE, NEGATIVE), "the coefficient a has one sign")
-    return _conclude("backward" if sign == POSITIVE else "forward", found)
+    return _conclude(
+        "backward" if sign == POSITIVE else "forward", found, about=replace(found.subject, word="bifurcation")
+    )
 
 
+@rule
 def saddle_node(branches: Theorem[Branches], radius: Theorem[Radius], candidate: Rat) -> Theorem[Rat]:
     """The discriminant of the quadratic has the sign of `threshold - candidate`, where `threshold` is `margin + 1`."""
     signs, margin = branches.value.system.signs, radius.value.margin
@@ -136,12 +159,15 @@ def saddle_node(branches: Theorem[Branches], radius: Theorem[Radius], candidate:
     scale = -field.constant(4) * a * c / margin
     require(signs.shows(field.expand(scale), POSITIVE), "the constant term changes sign with the threshold")
     require(field.equal(b * b + scale * margin, scale * (margin + field.one - candidate)), "the roots meet there")
-    return _conclude(candidate, branches, radius, provided=[(a * b, NEGATIVE)])
+    require(radius.subject.is_whole and radius.value.source.rest is not None, "the threshold is that of the model")
+    return _conclude(
+        candidate, branches, radius, provided=[(a * b, NEGATIVE)], about=branches.subject.called("saddle_node")
+    )
 
 
+@rule
 def final_size(
-    dynamics: Dynamics,
-    start: Point,
+    rest: Theorem[Rest],
     infected: Sequence[str],
     flows: tuple[Rows, Rows, Rows],
     relations: Mapping[str, Compare],
@@ -151,6 +177,8 @@ def final_size(
     The flows are B, P and V, constant along solutions, with S_i' = -S_i (B x)_i and x' = -P S' - V x. Then x tends to
     0, and log S - B V^-1 (x + P S) is constant. In the relations a state stands for its limit.
     """
+    dynamics, start = rest.value.dynamics, rest.value.point
+    require(not any(rest.value.coordinates[state] for state in infected), "the epidemic starts without infection")
     field, signs, (B, P, V), hosts = dynamics.field, dynamics.signs, flows, list(relations)
     x, losses = [[field[state]] for state in infected], [[-dynamics.rates[state]] for state in hosts]
     forces, moves = matrices.product(field, B, x), matrices.product(field, V, x)
@@ -173,4 +201,4 @@ def final_size(
         fall = field.apply("log", (start(field[state]) / field[state],))
         sides = (field.read(relation.left, keep_sums=True), field.read(relation.right))
         require(relation.relation == "=" and matrices.equal(field, [sides], [(fall, total)]), "the relation is right")
-    return _conclude(Condition((tuple(relations.values()),)))
+    return _conclude(Condition((tuple(relations.values()),)), rest, about=rest.subject.called("final_size"))
