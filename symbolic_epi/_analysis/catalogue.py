@@ -13,6 +13,8 @@ from symbolic_epi._analysis import (
     control,
     equilibria,
     generation,
+    positivity,
+    region,
     reproduction,
     spectrum,
     stability,
@@ -163,6 +165,8 @@ def _invasion(study: Study, state: str) -> Entry:
 _RESULTS: dict[str, Callable[..., Entry]] = {
     "equations": lambda study: Entry(lambda: _equations(study)),
     "rescaled": lambda study: Entry(lambda: rescaled(study)),
+    "nonnegative": lambda study: Entry(lambda: positivity.nonnegative(study)),
+    "region": lambda study: Entry(lambda: region.region(study)),
     "Rc": lambda study, state=None: _reproduction(study, True, state),
     "R0": lambda study, state=None: _reproduction(study, False, state),
     "ngm.infected": lambda study: Entry(_ngm_part(study, "infected", lambda found: found.ngm.value.infected)),

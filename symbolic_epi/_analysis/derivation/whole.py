@@ -13,6 +13,7 @@ from symbolic_epi._analysis.derivation.generation import (
 )
 from symbolic_epi._analysis.derivation.model import FreeSection, ModelSection, free_section, model_section
 from symbolic_epi._analysis.derivation.numbers import Scenario, scenario
+from symbolic_epi._analysis.derivation.region import RegionSection, region_section
 from symbolic_epi._analysis.derivation.shared import LARGEST_MATRIX, Desk, symbols
 from symbolic_epi._analysis.derivation.stability import StabilitySection, stability_section
 from symbolic_epi._analysis.generation import setting
@@ -46,6 +47,7 @@ class Derivation:
     variable: Expr
     live: list[Expr]
     model: ModelSection
+    region: RegionSection | None
     free: FreeSection
     generation: GenerationSection
     scalars: list[tuple[str, Expr | None, int | None]]  # each reproduction number's name, symbol and strain
@@ -79,6 +81,8 @@ def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress)
     with progress("the bifurcation"), study.field.meter.step():
         bifurcation = optional(bifurcation_section, desk)
         closed = desk("endemic").status == "undefined" and desk("final_size").status == "proved"
+    with progress("well-posedness"), study.field.meter.step():  # last, so that its names stay out of other formulas
+        region = optional(region_section, desk)
     scalars = _scalars(study)
     with progress("numbers"), study.field.meter.step():
         names = [name for name, _, _ in scalars], ["dfe", *(section.name for section in equilibria)]
@@ -88,8 +92,8 @@ def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress)
     final_size = desk("final_size") if closed else None
     unshown = [f"only({state})" for state in single_strains(study)[_MOST_STRAINS:]]
     return Derivation(
-        letters, variable, live, model, free, generation, scalars, jacobian, free_stability, equilibria, unshown,
-        bifurcation, final_size, numbers, desk.results,
+        letters, variable, live, model, region, free, generation, scalars, jacobian, free_stability, equilibria,
+        unshown, bifurcation, final_size, numbers, desk.results,
     )  # fmt: skip
 
 
