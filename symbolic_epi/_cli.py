@@ -2,28 +2,15 @@
 
 import argparse
 import io
+import math
 import os
 import sys
-import threading
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 
-from symbolic_epi._analysis.catalogue import result
-from symbolic_epi._analysis.disease_free import parameters
-from symbolic_epi._analysis.overview import assumptions, main_results, notes
-from symbolic_epi._api import prepare
 from symbolic_epi._errors import InputError
-from symbolic_epi._model import Claim
-from symbolic_epi._read.files import example_names, example_text, load
-from symbolic_epi._report.data import as_json
-from symbolic_epi._report.terminal import as_latex, as_text
-from symbolic_epi._syntax.text import text
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
-_QUIET_SECONDS = 2.0
 _MODEL = "a .toml model file, or the name of a bundled example"
 _NAMES = """\
 result names:
@@ -55,19 +42,20 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="symbolic-epi",
         description="Exact, checked analysis of epidemic ODE models.",
-        epilog="Exit status: 0 all is well, 1 a claim fails, 2 bad input, 3 a claim is undecided."
-        " Start with: symbolic-epi report dengue-isolation -o out",
+        epilog="Exit status: 0 all is well, 1 a claim fails or a certificate is rejected, 2 bad input,"
+        " 3 a claim is undecided. Start with: symbolic-epi report dengue-isolation -o out",
     )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     about = "write the whole derivation for each model"
     report = commands.add_parser(
-        "report", help=about, description=f"{about.capitalize()}, with results.json, to DIR/<model>/."
+        "report",
+        help=about,
+        description=f"{about.capitalize()}, with its certificates, to DIR/<model>/.",
     )
     report.add_argument("models", nargs="+", metavar="MODEL", help=_MODEL)
     report.add_argument("-o", "--output", default="reports", type=Path, metavar="DIR", help="default: reports")
     report.add_argument("--format", default="md,tex", metavar="LIST", help="md, tex or both (default: md,tex)")
-    report.set_defaults(run=_report)
 
     show = commands.add_parser(
         "show",
@@ -85,7 +73,6 @@ def _parser() -> argparse.ArgumentParser:
     show.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="change a value; may be repeated"
     )
-    show.set_defaults(run=_show)
 
     about = "check hand-derived formulas: a verdict, a counterexample and the smallest repair"
     check = commands.add_parser(
@@ -99,9 +86,16 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--claim", action="append", default=[], metavar="TEXT", help="a further claim; may be repeated")
     check.add_argument("--json", action="store_true", help="print JSON")
     check.add_argument("--junit", type=Path, metavar="FILE", help="also write JUnit XML")
-    check.set_defaults(run=_check)
 
-    for command in (report, show, check):
+    verify = commands.add_parser(
+        "verify",
+        help="re-check a report's certificates",
+        description="Re-check a report's certificates with the kernel alone, and print the statements that it confirms."
+        " A results.json in the same folder must agree with them.",
+    )
+    verify.add_argument("file", type=Path, metavar="FILE", help="a certificates.json, or the folder that holds it")
+
+    for command in (report, show, check, verify):
         command.add_argument(
             "--budget", type=float, default=1, metavar="N", help="allow each step N times the usual work"
         )
@@ -109,7 +103,6 @@ def _parser() -> argparse.ArgumentParser:
     about = "list the bundled models, or print one"
     examples = commands.add_parser("examples", help=about, description=f"{about.capitalize()} to start your own from.")
     examples.add_argument("name", nargs="?", metavar="NAME", help="the example to print")
-    examples.set_defaults(run=_examples)
     return parser
 
 
@@ -117,92 +110,35 @@ def _say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-@contextmanager
-def _announced(model: str, work: str) -> Iterator[None]:
-    """Say what is going on if it takes a while."""
-    timer = threading.Timer(_QUIET_SECONDS, _say, [f"{model}: working on {work} ..."])
-    timer.start()
+def _verify(options: argparse.Namespace) -> int:
+    from symbolic_epi._certificate.verifying import NotConfirmed, verify
+    from symbolic_epi._report.confirmed import as_text
+
+    path = options.file / "certificates.json" if options.file.is_dir() else options.file
+    beside = path.with_name("results.json")
     try:
-        yield
-    finally:
-        timer.cancel()
+        content, results = path.read_bytes(), beside.read_bytes() if beside != path and beside.is_file() else None
+    except OSError as error:
+        remedy = "Give the certificates.json that report wrote, or its folder."
+        raise InputError(f"cannot read {error.filename}: {error.strerror}", remedy) from None
+    if not 0 < options.budget < math.inf:
+        raise InputError("the budget must be a positive number", "Give one such as --budget 4.")
+    try:
+        confirmed = verify(content, results, options.budget)
+    except NotConfirmed as failure:
+        _say(f"rejected: {path}: {failure}")
+        return 1
+    print(as_text(confirmed))
+    _say(f"confirmed {len(confirmed.statements)} statements" + f", and that {beside} agrees with them" * bool(results))
+    return 0
 
 
-def _show(options: argparse.Namespace) -> None:
-    settings = {}
-    for setting in options.set:
-        name, equals, settings[name.strip()] = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set {setting} gives no value", "Write it as --set beta=0.3.")
-    study, numbers = prepare(load(options.model), options.scenario, settings, options.budget)
-    results = []
-    for name in dict.fromkeys(options.names or main_results(study)):
-        with _announced(study.model.name, name):
-            results.append(result(study, numbers, name))
-    for note in notes(study, numbers):
-        _say(f"warning: {note}")
-    if options.json:
-        sys.stdout.write(as_json(parameters(study), assumptions(study), results))
-        return
-    assumed = " and ".join(map(text, assumptions(study)))
-    if options.latex:
-        from symbolic_epi._report.files import notation_of
+def _run(options: argparse.Namespace) -> int:
+    if options.command == "verify":
+        return _verify(options)
+    from symbolic_epi import _commands  # late, as verify must not load the analysis
 
-        parts = [as_latex(found, notation_of(study).inline) for found in results]
-    else:
-        parts = list(map(as_text, results))
-    print("\n\n".join([*parts, *[f"{'% ' * options.latex}assuming {assumed}"] * bool(assumed)]))
-
-
-def _report(options: argparse.Namespace) -> None:
-    from symbolic_epi._report.files import checked_formats, write_report
-
-    formats = checked_formats(part.strip() for part in options.format.split(","))
-    models = [load(source) for source in dict.fromkeys(options.models)]
-    for name, count in Counter(model.name.casefold() for model in models).items():
-        if count > 1:
-            raise InputError(f"two models are both called {name}", "Their reports would share a folder: rename one.")
-    prepared = [prepare(model, None, {}, options.budget) for model in models]
-    warnings = [notes(*pair) for pair in prepared]  # all input is checked before anything is written
-    for model, found in zip(models, warnings, strict=True):
-        for note in found:
-            _say(f"warning: {note}")
-        paths = write_report(model, options.output, formats, options.budget, partial(_announced, model.name))
-        _say(f"wrote {', '.join(map(str, paths))}")
-
-
-def _check(options: argparse.Namespace) -> int:
-    from symbolic_epi._check.findings import exit_status, findings
-    from symbolic_epi._report import verdicts
-    from symbolic_epi._report.writing import write_files
-
-    found = []
-    for model in [load(source) for source in dict.fromkeys(options.models)]:
-        claims = [*model.claims, *map(Claim, options.claim)]
-        study, numbers = prepare(model, None, {}, options.budget)
-        found += findings(study, model, claims, partial(_announced, model.name))
-        for note in notes(study, numbers) + [f"{model.name} has no [[claims]], and no --claim was given"] * (
-            not claims
-        ):
-            _say(f"warning: {note}")
-    if options.junit:
-        write_files(options.junit.parent, {options.junit.name: verdicts.as_junit(found)})
-    print(verdicts.as_json(found) if options.json else verdicts.as_terminal(found))
-    for finding in found if options.json else ():
-        if finding.verdict.error:
-            _say(f"error: {finding.verdict.error}")
-    for line in verdicts.as_annotations(found) if os.environ.get("GITHUB_ACTIONS") == "true" else ():
-        _say(line)
-    return exit_status(found)
-
-
-def _examples(options: argparse.Namespace) -> None:
-    if options.name is not None:
-        sys.stdout.write(example_text(options.name))
-        return
-    width = max(map(len, example_names()))
-    for name in example_names():
-        print(f"{name:{width}}  {load(name).title}")
+    return getattr(_commands, options.command)(options) or 0
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -219,7 +155,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         listed += extra
     status = 0
     try:
-        status = options.run(options) or 0
+        status = _run(options)
         sys.stdout.flush()
     except InputError as error:
         _say(f"error: {error}")

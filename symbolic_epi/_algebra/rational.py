@@ -58,6 +58,17 @@ class Ring:
             total *= factor
         return total
 
+    def from_terms(self, terms: Sequence[tuple[Monomial, int]]) -> Rat:
+        """As `polynomial`, for a long one."""
+        self.meter.hold(len(terms))
+        width, table = self.context.nvars(), dict[tuple[int, ...], int]()
+        for monomial, coefficient in terms:
+            powers = [0] * width
+            for index, exponent in monomial:
+                powers[index] += exponent
+            table[tuple(powers)] = table.get(tuple(powers), 0) + coefficient
+        return Rat(self, self.context.from_dict(table), self.unit)
+
     def polynomial(self, terms: Iterable[tuple[Monomial, int]]) -> Rat:
         total = self.context.constant(0)
         for monomial, coefficient in terms:

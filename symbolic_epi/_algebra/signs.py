@@ -20,6 +20,7 @@ from symbolic_epi._syntax.tree import Compare, Relation
 NEGATIVE, NIL, POSITIVE = 1, 2, 4
 NONPOSITIVE, NONZERO, NONNEGATIVE, ANY = 3, 5, 6, 7
 ALLOWED: dict[Relation, int] = {"<": 1, "=": 2, "<=": 3, ">": 4, "!=": 5, ">=": 6}
+RELATIONS = {sign: relation for relation, sign in ALLOWED.items()}
 
 _SIGN_WORK = 3_000_000
 _ROOT_WORK = 150_000  # the root's own equation is not used, so a long search seldom pays

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from symbolic_epi._algebra.signs import NONZERO
+from symbolic_epi._algebra.signs import RELATIONS
+from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.reproduction import basic, strain_numbers
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.thresholds import as_comparison
 from symbolic_epi._analysis.writing import writer
-from symbolic_epi._proof.theorem import Theorem
+from symbolic_epi._proof.conditions import check_proviso, parts_of
+from symbolic_epi._proof.theorem import Rejected, Theorem
 from symbolic_epi._syntax.reasons import NoResult, Reason, Undefined, UndefinedInGeneral
 from symbolic_epi._syntax.tree import ZERO, Add, Compare, Condition, Expr, Sym, all_of, polynomial, reachable
 
@@ -45,6 +47,7 @@ class Result:
     root: Root | None = None
     number: Any = None
     branches: Any = None
+    theorem: Theorem[Any] | None = None
 
 
 def formulas_in(value: Any) -> Iterator[Expr]:
@@ -74,20 +77,24 @@ def definitions_for(study: Study, formulas: Iterable[Expr]) -> tuple[dict[str, E
 
 
 def provisos(study: Study, theorem: Theorem[Any]) -> Condition | None:
-    signs, comparisons = writer(study).signs, []
+    """In their tidiest form, unless the kernel cannot follow the tidying."""
+    dynamics, write = setting(study).dynamics, writer(study)
     numbers = [*strain_numbers(study), *filter(None, [optional(basic, study)])]
-    for value, sign in theorem.provided:
-        for part in [factor for factor, exponent in value.factor()[1] if exponent > 0] if sign == NONZERO else [value]:
-            if not signs.shows(part, sign):
-                comparisons.append(as_comparison(study, signs, (part, sign), numbers))
-    return all_of(comparisons) if comparisons else None
+    needed = [criterion for criterion in parts_of(theorem.provided) if not dynamics.signs.shows(*criterion)]
+    found = all_of(as_comparison(study, dynamics.signs, criterion, numbers) for criterion in needed)
+    try:
+        check_proviso(dynamics, theorem, found, [number.radius for number in numbers])
+    except Rejected:
+        found = all_of(Compare(write(value), RELATIONS[sign], ZERO) for value, sign in needed)
+        check_proviso(dynamics, theorem, found, ())
+    return found if needed else None
 
 
 def proved(study: Study, name: str, theorem: Theorem[Any]) -> Result:
     """The only way to the status `proved`."""
     provided = provisos(study, theorem) if theorem.provided else None
     where, roots = definitions_for(study, formulas_in([theorem.value, provided]))
-    return Result(name, "proved", theorem.value, None, provided, where, roots[0] if roots else None)
+    return Result(name, "proved", theorem.value, None, provided, where, roots[0] if roots else None, theorem=theorem)
 
 
 def failed(study: Study, name: str, failure: NoResult) -> Result:

@@ -3,19 +3,18 @@
 from collections.abc import Callable, Sequence
 
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import ALLOWED, ANY, POSITIVE, Signs, flip, within
+from symbolic_epi._algebra.signs import ALLOWED, ANY, POSITIVE, RELATIONS, Signs, flip, within
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import conditions
 from symbolic_epi._proof.conditions import Alternatives
 from symbolic_epi._proof.theorem import Criterion, Theorem
-from symbolic_epi._syntax.tree import ONE, ZERO, Compare, Condition, Relation
+from symbolic_epi._syntax.tree import ONE, ZERO, Compare, Condition
 
 _WORK = 2_000_000
 _SIMPLIFYING_WORK = 20_000_000
 _MOST_PRUNED = 8
-_RELATION: dict[int, Relation] = {sign: relation for relation, sign in ALLOWED.items()}
 
 
 def with_thresholds(study: Study, value: Rat, numbers: Sequence[Number]) -> Rat:
@@ -70,7 +69,7 @@ def condition(
         write = writer(study)
         cases = (
             tuple(
-                Compare(write(x), _RELATION[sign], ZERO)
+                Compare(write(x), RELATIONS[sign], ZERO)
                 for x, sign in case
                 if not within(signs.glance(x.numerator), sign) or not x.is_polynomial
             )
@@ -138,15 +137,15 @@ def _as_number(study: Study, signs: Signs, criterion: Criterion, numbers: Sequen
     for number in numbers:
         radius = number.radius.value
         if radius.margin == value:
-            return Compare(number.symbol, _RELATION[sign], ONE)
+            return Compare(number.symbol, RELATIONS[sign], ONE)
         if radius.margin == -value or study.field.equal(value, study.field.one - radius.value):
-            return Compare(number.symbol, _RELATION[flip(sign)], ONE)
+            return Compare(number.symbol, RELATIONS[flip(sign)], ONE)
     for number in numbers if _is_simple(study, criterion) else ():
         margin = number.radius.value.margin
         for side in (sign, flip(sign)) if margin and _may_match(study, margin, [criterion]) else ():
             same = [(margin or value, side)]
             if conditions.implies(signs, [criterion], same) and conditions.implies(signs, same, [criterion]):
-                return Compare(number.symbol, _RELATION[side], ONE)
+                return Compare(number.symbol, RELATIONS[side], ONE)
     return None
 
 
@@ -159,7 +158,7 @@ def _plain_comparison(study: Study, signs: Signs, criterion: Criterion) -> Compa
     (value, sign), write = criterion, writer(study)
     core = signs.core(write.tidy(value)) if _is_simple(study, criterion) else _without_plain_factors(signs, value)
     (short,) = write.shortened([core if core.is_polynomial else core.numerator * core.denominator])
-    return write.comparison(short, _RELATION[sign])
+    return write.comparison(short, RELATIONS[sign])
 
 
 def _without_plain_factors(signs: Signs, value: Rat) -> Rat:

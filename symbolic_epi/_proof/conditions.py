@@ -1,11 +1,12 @@
 """From criteria on signs to the condition that a reader sees."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from symbolic_epi._algebra.signs import ALLOWED, ANY, POSITIVE, Signs, flip, within
+from symbolic_epi._algebra.signs import ALLOWED, ANY, NONZERO, POSITIVE, Signs, flip, within
+from symbolic_epi._proof.dynamics import Dynamics
 from symbolic_epi._proof.spectral import Radius
-from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, require, rule
+from symbolic_epi._proof.theorem import Criterion, Subject, Theorem, _conclude, require, rule
 from symbolic_epi._syntax.tree import ONE, Compare, Condition
 
 Alternatives: TypeAlias = Sequence[Sequence[Criterion]]  # holds if all the criteria of any one case do
@@ -53,6 +54,30 @@ def implies(signs: Signs, given: Sequence[Criterion], wanted: Sequence[Criterion
     return True
 
 
+def _usable(radii: Sequence[Theorem[Radius]], about: Subject) -> list[Theorem[Radius]]:
+    """An invasion number means something only where its equilibrium exists."""
+    return [r for r in radii if r.subject.at and (not r.subject.at.positive or r.subject.at == about.at)]
+
+
+def check_proviso(
+    dynamics: Dynamics, theorem: Theorem[Any], condition: Condition, radii: Sequence[Theorem[Radius]]
+) -> None:
+    """The condition is enough for all that the theorem was proved under."""
+    signs, radii = dynamics.signs, _usable(radii, Subject())
+    for case in condition.cases if theorem.provided else ():
+        given = [criterion for comparison in case for criterion in meaning(signs, comparison, radii)]
+        require(implies(signs, given, parts_of(theorem.provided)), "the stated proviso is enough")
+
+
+def parts_of(provided: Sequence[Criterion]) -> list[Criterion]:
+    """With each value that must not vanish split into its factors."""
+    return [
+        (part, sign)
+        for value, sign in provided
+        for part in ([f for f, exponent in value.factor()[1] if exponent > 0] if sign == NONZERO and value else [value])
+    ]
+
+
 @rule
 def stated(
     criteria: Theorem[Alternatives], condition: Condition, radii: Sequence[Theorem[Radius]] = ()
@@ -62,7 +87,7 @@ def stated(
     require(about.word in ("exists", "stable", "unstable", "bifurcation"), "it is a condition")
     assert about.signs is not None
     signs = about.signs
-    radii = [r for r in radii if r.subject.at and (not r.subject.at.positive or r.subject.at == about.at)]
+    radii = _usable(radii, about)
     cases = [[part for comparison in case for part in meaning(signs, comparison, radii)] for case in condition.cases]
     for these, those in ((criteria.value, cases), (cases, criteria.value)):
         for case in these:

@@ -34,6 +34,7 @@ class Branches:
     rest: Rest
     system: System
     polynomial: tuple[Rat, ...]
+    root: int | None
     substituted: bool  # whether the point was also put back into the equations
 
     @property
@@ -54,8 +55,8 @@ def all_branches(
     field, known, polynomial = dynamics.field, dict[int, Rat](), tuple[Rat, ...]()
     require(len(system.unknowns) == len(system.equations) == (root is not None), "one polynomial remains at most")
     require(not any(field.atoms[index].name in dynamics.rates for index in helpers), "no helper is a state")
+    index = None if root is None else root.as_variable()
     if root is not None:
-        index = root.as_variable()
         require(index is not None and field.atoms[index].kind == "root", "the unknown that remains is a root")
         (unknown,), (equation,) = system.unknowns, system.equations
         polynomial, derived = field.atoms[min(root.variables)].parts[::-1], equation.coefficients(unknown)[::-1]
@@ -81,7 +82,7 @@ def all_branches(
         substituted = False
     signs = rest.signs
     rest = replace(rest, existing=cache(lambda: assuming(signs, system.conditions)))
-    found = Branches(rest, system, polynomial, substituted)
+    found = Branches(rest, system, polynomial, index, substituted)
     return _conclude(found, cases, provided=provided, about=Subject(at=rest.kind))
 
 

@@ -15,6 +15,8 @@ from symbolic_epi._algebra.signs import NONNEGATIVE, NONPOSITIVE, POSITIVE, Sign
 from symbolic_epi._proof.dynamics import Dynamics, Rest, kind_of
 from symbolic_epi._proof.theorem import Infections, Subject, Theorem, _conclude, require, rule
 
+SPECTRAL_VARIABLE = "·"  # no model and no evidence can use it, and its sign is never asked for
+
 
 @dataclass(frozen=True)
 class Splitting:
@@ -183,14 +185,13 @@ def reduced_polynomial(signs: Signs, matrix: Rows) -> list[Rat]:
     """The characteristic polynomial without its roots at 0, lowest power first."""
     field = signs.field
     polynomial = matrices.characteristic(field, matrix, spectral_variable(signs))
-    coefficients = [c / polynomial.denominator for c in polynomial.coefficients(field.index("·"))]
+    coefficients = [c / polynomial.denominator for c in polynomial.coefficients(field.index(SPECTRAL_VARIABLE))]
     coefficients = [field.zero if field.is_zero(c) else c for c in coefficients]
     return coefficients[next(power for power, c in enumerate(coefficients) if c) :]
 
 
 def spectral_variable(signs: Signs) -> Rat:
-    """A symbol that no model can use. Its sign is never asked for."""
-    return signs.field["·"]
+    return signs.field[SPECTRAL_VARIABLE]
 
 
 @rule

@@ -54,14 +54,14 @@ class Subject:
 
     word: str = ""
     at: Kind | None = None
-    details: tuple[str | int, ...] = ()
+    details: tuple[str | int | Rat, ...] = ()
     infections: Infections | None = None
     block: tuple[str, ...] = ()
     is_whole: bool = False
     signs: Signs | None = None
     given: tuple[Criterion, ...] = ()
 
-    def called(self, word: str, *details: str | int) -> Subject:
+    def called(self, word: str, *details: str | int | Rat) -> Subject:
         return replace(self, word=word, details=details)
 
 

@@ -24,6 +24,7 @@ def type_number(generation: Theorem[Rows], own: int) -> Theorem[Rat]:
     about, signs = generation.subject, generation.subject.signs
     assert about.infections and signs
     field, K = signs.field, generation.value
+    require(own in range(len(K)), "the type is an infected state")
     others = [i for i in next(block for block in matrices.blocks(K) if own in block) if i != own]
     shortfall = matrices.difference(matrices.identity(field, len(others)), matrices.part(K, others))
     later = matrices.solve(field, shortfall, matrices.part(K, others, [own])) if others else []
@@ -160,9 +161,8 @@ def saddle_node(branches: Theorem[Branches], radius: Theorem[Radius], candidate:
     require(signs.shows(field.expand(scale), POSITIVE), "the constant term changes sign with the threshold")
     require(field.equal(b * b + scale * margin, scale * (margin + field.one - candidate)), "the roots meet there")
     require(radius.subject.is_whole and radius.value.source.rest is not None, "the threshold is that of the model")
-    return _conclude(
-        candidate, branches, radius, provided=[(a * b, NEGATIVE)], about=branches.subject.called("saddle_node")
-    )
+    about = branches.subject.called("saddle_node", margin + field.one)
+    return _conclude(candidate, branches, radius, provided=[(a * b, NEGATIVE)], about=about)
 
 
 @rule

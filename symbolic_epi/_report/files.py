@@ -6,6 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from symbolic_epi._analysis.certificate import certificate_for
 from symbolic_epi._analysis.derivation.whole import Derivation, Progress, derive
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.overview import assumptions
@@ -91,7 +92,8 @@ def report_texts(model: ModelData, formats: Iterable[str], budget: float, progre
         }
     scenarios = {found.name: found.results for found in derivation.scenarios if found.name is not None}
     return texts | {
-        "results.json": as_json(parameters(study), assumptions(study), derivation.results.values(), scenarios)
+        "results.json": as_json(parameters(study), assumptions(study), derivation.results.values(), scenarios),
+        "certificates.json": certificate_for(study, derivation.results.values()),
     }
 
 

@@ -1,0 +1,115 @@
+"""The commands that read a model."""
+
+import argparse
+import os
+import sys
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from symbolic_epi._analysis.catalogue import result
+from symbolic_epi._analysis.disease_free import parameters
+from symbolic_epi._analysis.overview import assumptions, main_results, notes
+from symbolic_epi._api import prepare
+from symbolic_epi._errors import InputError
+from symbolic_epi._model import Claim
+from symbolic_epi._read.files import example_names, example_text, load
+from symbolic_epi._report.data import as_json
+from symbolic_epi._report.terminal import as_latex, as_text
+from symbolic_epi._syntax.text import text
+
+_QUIET_SECONDS = 2.0
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _announced(model: str, work: str) -> Iterator[None]:
+    """Say what is going on if it takes a while."""
+    timer = threading.Timer(_QUIET_SECONDS, _say, [f"{model}: working on {work} ..."])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+def show(options: argparse.Namespace) -> None:
+    settings = {}
+    for setting in options.set:
+        name, equals, settings[name.strip()] = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting} gives no value", "Write it as --set beta=0.3.")
+    study, numbers = prepare(load(options.model), options.scenario, settings, options.budget)
+    results = []
+    for name in dict.fromkeys(options.names or main_results(study)):
+        with _announced(study.model.name, name):
+            results.append(result(study, numbers, name))
+    for note in notes(study, numbers):
+        _say(f"warning: {note}")
+    if options.json:
+        sys.stdout.write(as_json(parameters(study), assumptions(study), results))
+        return
+    assumed = " and ".join(map(text, assumptions(study)))
+    if options.latex:
+        from symbolic_epi._report.files import notation_of
+
+        parts = [as_latex(found, notation_of(study).inline) for found in results]
+    else:
+        parts = list(map(as_text, results))
+    print("\n\n".join([*parts, *[f"{'% ' * options.latex}assuming {assumed}"] * bool(assumed)]))
+
+
+def report(options: argparse.Namespace) -> None:
+    from symbolic_epi._report.files import checked_formats, write_report
+
+    formats = checked_formats(part.strip() for part in options.format.split(","))
+    models = [load(source) for source in dict.fromkeys(options.models)]
+    for name, count in Counter(model.name.casefold() for model in models).items():
+        if count > 1:
+            raise InputError(f"two models are both called {name}", "Their reports would share a folder: rename one.")
+    prepared = [prepare(model, None, {}, options.budget) for model in models]
+    warnings = [notes(*pair) for pair in prepared]  # all input is checked before anything is written
+    for model, found in zip(models, warnings, strict=True):
+        for note in found:
+            _say(f"warning: {note}")
+        paths = write_report(model, options.output, formats, options.budget, partial(_announced, model.name))
+        _say(f"wrote {', '.join(map(str, paths))}")
+
+
+def check(options: argparse.Namespace) -> int:
+    from symbolic_epi._check.findings import exit_status, findings
+    from symbolic_epi._report import verdicts
+    from symbolic_epi._report.writing import write_files
+
+    found = []
+    for model in [load(source) for source in dict.fromkeys(options.models)]:
+        claims = [*model.claims, *map(Claim, options.claim)]
+        study, numbers = prepare(model, None, {}, options.budget)
+        found += findings(study, model, claims, partial(_announced, model.name))
+        for note in notes(study, numbers) + [f"{model.name} has no [[claims]], and no --claim was given"] * (
+            not claims
+        ):
+            _say(f"warning: {note}")
+    if options.junit:
+        write_files(options.junit.parent, {options.junit.name: verdicts.as_junit(found)})
+    print(verdicts.as_json(found) if options.json else verdicts.as_terminal(found))
+    for finding in found if options.json else ():
+        if finding.verdict.error:
+            _say(f"error: {finding.verdict.error}")
+    for line in verdicts.as_annotations(found) if os.environ.get("GITHUB_ACTIONS") == "true" else ():
+        _say(line)
+    return exit_status(found)
+
+
+def examples(options: argparse.Namespace) -> None:
+    if options.name is not None:
+        sys.stdout.write(example_text(options.name))
+        return
+    width = max(map(len, example_names()))
+    for name in example_names():
+        print(f"{name:{width}}  {load(name).title}")
