@@ -31,6 +31,24 @@ def lienard_chipart_orders(degree: int) -> range:
     return range(2 if degree % 2 else 3, degree, 2)
 
 
+def lienard_chipart(field: Field, factor: Monic) -> list[Rat]:
+    """The lower coefficients and then the determinants, all of which are positive exactly when it is stable."""
+    common = field.one
+    for coefficient in factor:
+        common *= (coefficient * common).denominator
+    cleared = [coefficient * common for coefficient in factor]  # polynomials need no gcd at each product
+    orders = lienard_chipart_orders(len(factor) - 1)
+    # An even power of the common denominator is positive, and so is left in.
+    return [*factor[1:], *(hurwitz_determinant(field, cleared, k) / common ** (k % 2) for k in orders)]
+
+
+def squared_modulus(polynomial: Rat, variable: Rat) -> Rat:
+    """|p(iw)|^2, in which the variable stands for w^2."""
+    coefficients, ring = polynomial.coefficients(min(variable.variables)), polynomial.ring
+    real, imaginary = (ring.sum(c * (-variable) ** k for k, c in enumerate(coefficients[odd::2])) for odd in (0, 1))
+    return real * real + variable * imaginary * imaginary
+
+
 def routh_table(field: Field, coefficients: Sequence[Rat], keep: Callable[[int, int, Rat], Rat]) -> list[list[Rat]]:
     """`keep(row, column, entry)` may swap a new entry for an equal abbreviation."""
     width = (len(coefficients) + 1) // 2
