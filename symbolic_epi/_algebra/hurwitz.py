@@ -1,6 +1,10 @@
 """Hurwitz determinants and the Routh table of a polynomial, given by its coefficients, highest first."""
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import chain, pairwise
+
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.matrices import determinant
@@ -60,3 +64,32 @@ def routh_table(field: Field, coefficients: Sequence[Rat], keep: Callable[[int, 
         entries = (a - upper[0] * b / lower[0] for a, b in zip(upper[1:], lower[1:], strict=True))
         rows.append([*(keep(len(rows), j, entry) for j, entry in enumerate(entries)), field.zero])
     return rows
+
+
+def rational_characteristic(matrix: Sequence[Sequence[Fraction]]) -> tuple[Fraction, ...]:
+    polynomial = fmpq_mat([[fmpq(x.numerator, x.denominator) for x in row] for row in matrix]).charpoly()
+    return tuple(Fraction(int(c.p), int(c.q)) for c in reversed(polynomial.coeffs()))
+
+
+def _without_zero_roots(coefficients: Sequence[Fraction]) -> list[fmpq]:
+    last = max(position for position, c in enumerate(coefficients) if c)
+    return [fmpq(c.numerator, c.denominator) for c in coefficients[: last + 1]]
+
+
+def has_growing_root(monic: Sequence[Fraction]) -> bool:
+    """True is a proof. With no root to the right, every coefficient and determinant is a limit of positive ones."""
+    a = dict(enumerate(_without_zero_roots(monic)))
+    minors = (fmpq_mat([[a.get(2 * j - i + 1, 0) for j in range(k)] for i in range(k)]).det() for k in range(1, len(a)))
+    return any(value < 0 for value in chain(a.values(), minors))
+
+
+def count_positive_roots(coefficients: Sequence[Fraction]) -> int:
+    """The distinct ones, by Sturm's theorem."""
+    upper = fmpq_poly(_without_zero_roots(coefficients)[::-1])
+    lower, sequence = upper.derivative(), [upper]
+    while lower.degree() >= 0:
+        sequence.append(lower)
+        upper, lower = lower, -(upper % lower)
+    ends = ([p[0] for p in sequence if p[0]], [p[p.degree()] for p in sequence])
+    at_zero, at_infinity = (sum(a * b < 0 for a, b in pairwise(values)) for values in ends)
+    return at_zero - at_infinity

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
+from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.signs import POSITIVE
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.families import parametrisations
@@ -66,7 +67,6 @@ def attempt(study: Study, cases: Theorem[Cases], found: Theorem[Family], block: 
 @step
 def stable_block(study: Study, absent: Absent, block: tuple[int, ...]) -> Proof:
     """Every method on every family with little work, and then once more with much where that was what it lacked."""
-    from symbolic_epi._algebra.budget import OverBudget
     methods, starved = (False, True) if len(block) <= _SMALL else (True, False), {}
     for cases, found in islice(families(study, absent), _MOST_FAMILIES):
         for by_gain in methods:

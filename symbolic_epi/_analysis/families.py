@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import random
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symbolic_epi._algebra.signs import NONNEGATIVE, NONPOSITIVE, NONZERO, times, within
-from symbolic_epi._analysis.endemic import Absent
+from symbolic_epi._analysis.disease_free import parameters
+from symbolic_epi._analysis.endemic import Absent, fixed_totals
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.setting import is_linear_loss
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import every_term
+from symbolic_epi._analysis.totals import total_value
 from symbolic_epi._proof.elimination import Cases, Move, Problem, Solve, Split, System, explore
-from symbolic_epi._proof.theorem import Theorem
+from symbolic_epi._proof.theorem import Kind, Theorem
 
 _WORK = 1_500_000
 _SHUFFLES = 4
@@ -68,28 +70,33 @@ def _rate_symbols(study: Study) -> tuple[set[int], set[int]]:
     return inside, losses
 
 
-def _own_losses(study: Study, absent: Absent) -> list[int]:
+def _own_losses(study: Study, kind: Kind) -> list[int]:
     """For each infected state that has one, a rate of loss that no other state shares."""
     owners: dict[int, set[str]] = {}
     for term in (term for term in every_term(study) if is_linear_loss(study, term)):
         for symbol in study.field.symbols(term.value) - study.states.keys():
             owners.setdefault(symbol, set()).add(term.state)
     own = {min(states): symbol for symbol, states in sorted(owners.items(), reverse=True) if len(states) == 1}
-    return [own[state] for state in infected(study).states if state in own and state not in absent]
+    return [own[state] for state in infected(study).states if state in own and state in kind.positive]
 
 
-def _solved(study: Study, absent: Absent, solvable: Collection[int], order: Order) -> Theorem[Cases]:
-    present = [state for state in infected(study).states if state not in absent]
-    problem = Problem(dict.fromkeys(absent, study.field.zero), present, solvable=tuple(sorted(solvable)))
+def kind_of(study: Study, absent: Absent) -> Kind:
+    totals = tuple(total_value(study, total) - size for total, size in fixed_totals(study))
+    return Kind(frozenset(absent), frozenset(infected(study).states).difference(absent), totals)
+
+
+def _solved(study: Study, kind: Kind, solvable: Collection[int], order: Order) -> Theorem[Cases]:
+    fixed = dict.fromkeys(sorted(kind.absent), study.field.zero)
+    problem = Problem(fixed, sorted(kind.positive), kind.totals, solvable=sorted(solvable))
     with study.field.meter.attempt(_WORK):
         return explore(setting(study).dynamics, problem, order)
 
 
-def _narrowed(study: Study, absent: Absent, solvable: Collection[int], order: Order) -> Theorem[Cases]:
+def _narrowed(study: Study, kind: Kind, solvable: Collection[int], order: Order) -> Theorem[Cases]:
     """Again with only the parameters that were used as unknowns, so that the others stay inside their abbreviations."""
-    wide = _solved(study, absent, solvable, order)
+    wide = _solved(study, kind, solvable, order)
     used = {unknown for system in wide.value.systems for unknown, _ in system.solved} - study.states.keys()
-    narrow = optional(_solved, study, absent, used, order)
+    narrow = optional(_solved, study, kind, used, order)
     return narrow if narrow and faults(narrow)[:2] <= faults(wide)[:2] else wide
 
 
@@ -104,33 +111,34 @@ def faults(cases: Theorem[Cases]) -> tuple[int, int, int]:
 
 
 @step
-def usual_parametrisation(study: Study, absent: Absent) -> Theorem[Cases]:
+def _usual_parametrisation(study: Study, kind: Kind) -> Theorem[Cases]:
     """Solved for states, rates of transmission and rates of recruitment."""
     inside, losses = _rate_symbols(study)
-    every = set(map(study.field.index, study.model.parameters))
-    return _solved(study, absent, every - inside - losses, Order())
+    every = set(map(study.field.index, parameters(study)))
+    return _solved(study, kind, every - inside - losses, Order())
 
 
 @step
-def _other_parametrisations(study: Study, absent: Absent) -> list[Theorem[Cases]]:
-    signs, every = setting(study).dynamics.signs, set(map(study.field.index, study.model.parameters))
+def _other_parametrisations(study: Study, kind: Kind) -> list[Theorem[Cases]]:
+    signs, every = setting(study).dynamics.signs, set(map(study.field.index, parameters(study)))
     unbound = {symbol for symbol in every if not signs.facts_about(symbol)}
     inside, losses = _rate_symbols(study)
-    own = _own_losses(study, absent)
+    own = _own_losses(study, kind)
     ways = [(unbound, Order()), ((unbound - inside - losses).union(own), Order(own)), (every, Order())]
     ways += [(every if seed % 2 else unbound - losses, Order(seed=seed)) for seed in range(1, _SHUFFLES + 1)]
-    found = (optional(_narrowed, study, absent, solvable, order) for solvable, order in ways)
+    found = (optional(_narrowed, study, kind, solvable, order) for solvable, order in ways)
     return sorted(filter(None, found), key=faults)
 
 
-def parametrisations(study: Study, absent: Absent) -> Iterator[Theorem[Cases]]:
+def parametrisations(study: Study, absent: Absent, with_totals: bool = False) -> Iterator[Theorem[Cases]]:
     """The most promising first, each once. The usual one mostly suffices, and the others are then not sought."""
-    usual, seen = optional(usual_parametrisation, study, absent), set[object]()
+    kind = kind_of(study, absent) if with_totals else replace(kind_of(study, absent), totals=())
+    usual, seen = optional(_usual_parametrisation, study, kind), set[object]()
 
     def every() -> Iterator[Theorem[Cases]]:
         if usual and not any(faults(usual)[:2]):
             yield usual
-        yield from sorted([*filter(None, [usual]), *_other_parametrisations(study, absent)], key=faults)
+        yield from sorted([*filter(None, [usual]), *_other_parametrisations(study, kind)], key=faults)
 
     for cases in every():
         solved = tuple(frozenset(unknown for unknown, _ in system.solved) for system in cases.value.systems)

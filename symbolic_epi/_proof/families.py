@@ -18,7 +18,7 @@ from symbolic_epi._proof.dynamics import Dynamics, Rest, conserved
 from symbolic_epi._proof.elimination import Cases
 from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._proof.stability import Verdict
-from symbolic_epi._proof.theorem import Kind, Subject, Theorem, _conclude, require, rule
+from symbolic_epi._proof.theorem import Kind, Subject, Theorem, _conclude, is_about, require, rule
 
 _LONGEST_SUM = 50
 
@@ -72,7 +72,7 @@ class Squares:
 @rule
 def family(cases: Theorem[Cases], constrained: bool) -> Theorem[Family]:
     """Equations that are left over are dropped, as are the constraints unless `constrained`. That only adds points."""
-    require(isinstance(cases.value, Cases) and len(cases.value.systems) == 1, "one case remains")
+    require(len(cases.value.systems) == 1, "one case remains")
     dynamics, problem, (system,) = cases.value.dynamics, cases.value.problem, cases.value.systems
     extras = problem.values or problem.totals or problem.helpers or problem.equations or problem.combinations
     require(not extras and not any(problem.fixed.values()), "the equations are the model's own")
@@ -81,11 +81,11 @@ def family(cases: Theorem[Cases], constrained: bool) -> Theorem[Family]:
     for unknown, value in reversed(system.solved):
         known[unknown] = Point(system.signs, known)(value)
     signs = assuming(system.signs, system.constraints if constrained else ())
-    return _conclude(Family(dynamics, problem.kind, signs, Point(signs, known, _LONGEST_SUM)), cases)
+    kind = Kind(frozenset(problem.fixed), frozenset(problem.positive))
+    return _conclude(Family(dynamics, kind, signs, Point(signs, known, _LONGEST_SUM)), cases)
 
 
 def _block(found: Theorem[Family], states: Sequence[int]) -> list[list[Rat]]:
-    require(isinstance(found.value, Family), "the premise is a family of equilibria")
     require(bool(states) and list(states) == [i for i in range(len(found.value.jacobian)) if i in states], "it is a block")
     return matrices.part(found.value.jacobian, states)
 
@@ -146,7 +146,7 @@ def by_small_gain(
             lead = response.denominator.coefficients(min(z.variables))[-1]
             top, bottom = (squared_modulus(x, z) / lead**2 for x in (response.numerator, response.denominator))
             margin = bound * bound * bottom - top
-            needs += [bound, margin.at_zero(z.variables), margin]
+            needs += [lead**2, bound, margin.at_zero(z.variables), margin]
             slack[signal.feeds] -= signal.weight * bound
     require(all(signs.shows(x, NONNEGATIVE) for x in slack), "the bounds on each input add up to 1 at most")
     factors = list(dict.fromkeys(factors))
@@ -157,7 +157,6 @@ def by_small_gain(
 @rule
 def settled(criterion: Theorem[Sufficient], squares: Mapping[int, Squares]) -> Theorem[Sufficient]:
     """Every need is positive. `squares` helps with some of them, by position."""
-    require(isinstance(criterion.value, Sufficient), "the premise is a criterion")
     signs = criterion.value.family.signs
     for position, need in enumerate(criterion.value.needs):
         if hint := squares.get(position):
@@ -173,7 +172,7 @@ def settled(criterion: Theorem[Sufficient], squares: Mapping[int, Squares]) -> T
 @rule
 def at_rest(rest: Theorem[Rest], block: Theorem[Sufficient]) -> Theorem[Verdict]:
     """The point is one of the family's."""
-    require(isinstance(rest.value, Rest) and block.subject.word == "stable block", "the block is stable")
+    is_about(block, "stable block")
     point, found = rest.value, block.value.family
     absent = all(not point.coordinates[state] for state in found.kind.absent)
     require(found.dynamics is point.dynamics and absent and point.positive >= found.kind.positive, "it has the point")
@@ -196,4 +195,4 @@ def always_stable(
         face = dynamics.face(kind.absent)
         closed = all(dynamics.field.is_zero(face(dynamics.rates[state])) for state in kind.absent)
         require(closed and zeros <= conserved(dynamics, kind.absent, totals), "conserved totals account for each 0")
-    return _conclude([[]], *blocks, about=Subject("stable", kind))
+    return _conclude([[]], *blocks, about=Subject("stable", kind, (zeros,), signs=dynamics.signs))

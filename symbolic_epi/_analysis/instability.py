@@ -1,0 +1,170 @@
+"""Parameter values at which an equilibrium exists and is unstable, and the way in which it is.
+
+The search runs over a parametrisation of the equilibria, so each point that it tries is one, and is rational.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import islice
+from typing import Literal
+
+from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import NONZERO
+from symbolic_epi._analysis.disease_free import parameters
+from symbolic_epi._analysis.endemic import Absent
+from symbolic_epi._analysis.equilibria import equilibrium
+from symbolic_epi._analysis.families import kind_of, parametrisations
+from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.numbers import Numbers
+from symbolic_epi._analysis.reproduction import strain_numbers
+from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._numeric.balls import exact, precisely
+from symbolic_epi._numeric.roots import Complex, eigenvalues
+from symbolic_epi._proof.elimination import System
+from symbolic_epi._proof.instability import Growth, unstable_point
+from symbolic_epi._proof.theorem import Criterion, Theorem
+from symbolic_epi._syntax.tree import number
+
+Cause = Literal["invasion", "lower-branch", "hopf", "real-eigenvalue"]
+Sample = dict[str, Fraction]
+
+_DRAWS, _GENERATIONS = 1500, 30
+_USUAL_SIZE = 8  # states; beyond it the search is shortened, as eigenvalues cost more
+_LARGEST = 40
+_MOST_SYSTEMS = 2
+_LONGEST_AVOIDED = 60  # terms
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """`eigenvalue` is the one with the largest real part in the block that the theorem is about."""
+
+    theorem: Theorem[Growth]
+    cause: Cause
+    parameters: Sample
+    point: Sample
+    eigenvalue: Complex
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`suspects` are parameter values that seem unstable, where the kernel could confirm nothing in rationals."""
+
+    confirmed: list[Counterexample]
+    suspects: list[Sample]
+
+
+def numbers_for(study: Study, sample: Mapping[str, Fraction]) -> Numbers:
+    return Numbers(study, replace(study.model, values={name: number(value) for name, value in sample.items()}))
+
+
+@step
+def _divisors(study: Study, absent: Absent) -> list[Rat]:
+    """What the formula for the equilibrium takes not to be 0."""
+    found = optional(equilibrium, study, absent)
+    if found is None or found.branches is None:
+        return []
+    provided = [value for value, sign in found.branches.provided if sign == NONZERO]
+    signs = found.rest.value.signs
+    return [value for value in (*provided, *found.branches.value.polynomial[:1]) if not signs.shows(value, NONZERO)]
+
+
+def is_generic(study: Study, absent: Absent, numbers: Numbers) -> bool:
+    """Whether the formula for the equilibrium applies at these values, so that a reader can check them with it."""
+    divisors = _divisors(study, absent)
+    return not divisors or all(map(all, optional(numbers.at_points, absent, divisors) or ()))
+
+
+@step
+def _avoided(study: Study, absent: Absent) -> list[Criterion]:
+    field = study.field
+    short = (optional(field.expand, x) for x in _divisors(study, absent) if not field.algebraic(x))
+    factors = (f for x in short if x and x.length < 50 * _LONGEST_AVOIDED for f, _ in x.factor()[1])
+    return [(factor, NONZERO) for factor in factors if 1 < factor.length < _LONGEST_AVOIDED]
+
+
+def _systems(study: Study, absent: Absent) -> Iterator[list[System]]:
+    """The cases of each parametrisation that leaves no equation."""
+    for cases in parametrisations(study, absent, with_totals=True):
+        if whole := [system for system in cases.value.systems if not system.equations]:
+            yield whole
+
+
+@step
+def counterexamples(study: Study, absent: Absent, thorough: bool, wanted: tuple[Criterion, ...] = ()) -> Findings:
+    """At most one of each cause, all of which meet the `wanted` criteria. Unless `thorough`, only random draws."""
+    from symbolic_epi._analysis.landscape import Landscape, Sort  # NumPy takes long to import
+    from symbolic_epi._numeric import lattice
+
+    found = counterexamples(study, absent, False, wanted) if thorough else Findings([], [])
+    size = len(setting(study).dynamics.live)
+    if found.confirmed or found.suspects or size > _LARGEST:
+        return found
+    found, effort = Findings([], []), min(1, (_USUAL_SIZE / size) ** 2) * min(study.budget, 100)
+    for systems in islice(_systems(study, absent), _MOST_SYSTEMS if thorough else 1):
+        for system in systems[: 2 * _MOST_SYSTEMS]:
+            ground = Landscape(study, absent, system, [*wanted, *(optional(_avoided, study, absent) or ())])
+            draws, generations = 100 + int(_DRAWS * effort), int(_GENERATIONS * effort / len(systems)) * thorough
+            for sort, point in lattice.search(ground, len(ground.free), draws, generations).items():
+                if sort != Sort.REAL or not found.confirmed:
+                    choices = (optional(ground.values, p) for p in (lattice.plainer(ground, point, sort), point))
+                    _confirm(study, absent, filter(None, choices), found)
+        if found.confirmed or found.suspects or not any(system.constraints for system in systems):
+            break
+    return found
+
+
+def _confirm(study: Study, absent: Absent, choices: Iterator[tuple[Sample, bool]], found: Findings) -> None:
+    """Add the first of the choices that is a counterexample, if its cause is new."""
+    for values, is_exact in choices:
+        sample = {name: values[name] for name in parameters(study)}
+        numbers = numbers_for(study, sample)
+        theorem = optional(_growth, study, absent, values) if is_exact else None
+        if theorem is None:
+            found.suspects.append(sample)
+        elif is_generic(study, absent, numbers):
+            point = {state: values[state] for state in setting(study).dynamics.live}
+            cause, eigenvalue = _cause(study, absent, theorem.value, numbers), _leading_root(theorem.value)
+            if all(known.cause != cause for known in found.confirmed):
+                found.confirmed.append(Counterexample(theorem, cause, sample, point, eigenvalue))
+            return
+
+
+def _growth(study: Study, absent: Absent, values: Sample) -> Theorem[Growth] | None:
+    """For a block of states that are present, if one is unstable."""
+    dynamics = setting(study).dynamics
+    point = dynamics.point({name: study.field.constant(value) for name, value in values.items()})
+    jacobian = dynamics.derivatives(point, (dynamics.rates[state] for state in dynamics.live), dynamics.live)
+    blocks = [[dynamics.live[i] for i in block] for block in matrices.blocks(jacobian)]
+    blocks.sort(key=lambda states: not any(values[state] for state in states))
+    theorems = (optional(unstable_point, dynamics, kind_of(study, absent), values, states) for states in blocks)
+    return next(filter(None, theorems), None)
+
+
+def _leading_root(growth: Growth) -> Complex:
+    last, size = [exact(-c) for c in growth.polynomial[:0:-1]], len(growth.states)
+    companion = [[*(exact(Fraction(i == j + 1)) for j in range(size - 1)), last[i]] for i in range(size)]
+    return next(z for z in precisely(lambda: eigenvalues(companion)) if bool(z[1]) != bool(growth.real))
+
+
+def _cause(study: Study, absent: Absent, growth: Growth, numbers: Numbers) -> Cause:
+    if not any(growth.values[state] for state in growth.states):
+        return "invasion"
+    if not growth.real:
+        return "hopf"
+    return "lower-branch" if optional(is_lower_branch, study, absent, growth.values, numbers) else "real-eigenvalue"
+
+
+def is_lower_branch(study: Study, absent: Absent, point: Mapping[str, Fraction], numbers: Numbers) -> bool:
+    """Whether it is the least infected of several equilibria, with each of its strains below the threshold."""
+    equilibrium(study, absent)  # with no formula, finding the others can take too long
+    minors = [x for found in strain_numbers(study) if found.states[0] not in absent for x in found.radius.value.below]
+    if not minors or not all(numbers.of(minor) > 0 for minor in minors):
+        return False
+    points = numbers.points(absent)
+    is_first = len(points) > 1 and all(abs(x - point[state]) <= x / 10**25 for state, x in points[0].items())
+    return is_first and numbers.is_complete(absent)
