@@ -7,11 +7,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
+from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.signs import POSITIVE
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.families import parametrisations
 from symbolic_epi._analysis.feedback import Loop, loop
+from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.instability import at_a_glance
 from symbolic_epi._analysis.squares import squares_for
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._proof import families as kernel
@@ -34,12 +37,18 @@ class Proof:
     loop: Loop | None
     squares: dict[int, Squares]
 
+    @property
+    def is_constrained(self) -> bool:
+        """Whether it may use that the solved values are positive."""
+        return self.block.value.family.signs is not self.cases.value.systems[0].signs
+
 
 @step
 def _family(study: Study, cases: Theorem[Cases], constrained: bool) -> Theorem[Family]:
     with study.field.meter.attempt(_QUICK_WORK):
         found = kernel.family(cases, constrained)
-        return found if found.value.jacobian else found
+        matrices.blocks(found.value.jacobian)  # so that a Jacobian that is too large is given up once
+    return found
 
 
 def families(study: Study, absent: Absent) -> Iterator[tuple[Theorem[Cases], Theorem[Family]]]:
@@ -50,7 +59,9 @@ def families(study: Study, absent: Absent) -> Iterator[tuple[Theorem[Cases], The
                 yield cases, found
 
 
-def attempt(study: Study, cases: Theorem[Cases], found: Theorem[Family], block: tuple[int, ...], by_gain: bool) -> Proof:
+def attempt(
+    study: Study, cases: Theorem[Cases], found: Theorem[Family], block: tuple[int, ...], by_gain: bool
+) -> Proof:
     feedback, signs, squares = loop(study, found.value, block) if by_gain else None, found.value.signs, {}
     if feedback:
         criterion = kernel.by_small_gain(found, block, feedback.inputs, feedback.signals)
@@ -67,7 +78,11 @@ def attempt(study: Study, cases: Theorem[Cases], found: Theorem[Family], block: 
 @step
 def stable_block(study: Study, absent: Absent, block: tuple[int, ...]) -> Proof:
     """Every method on every family with little work, and then once more with much where that was what it lacked."""
-    methods, starved = (False, True) if len(block) <= _SMALL else (True, False), {}
+    methods = (False, True) if len(block) <= _SMALL else (True, False)
+    live, starved = (
+        {setting(study).dynamics.live[i] for i in block},
+        dict[bool, tuple[Theorem[Cases], Theorem[Family]]](),
+    )
     for cases, found in islice(families(study, absent), _MOST_FAMILIES):
         for by_gain in methods:
             try:
@@ -77,7 +92,17 @@ def stable_block(study: Study, absent: Absent, block: tuple[int, ...]) -> Proof:
                 starved.setdefault(by_gain, (cases, found))
             except (NoResult, ZeroDivisionError):
                 continue
+        if any(live.issuperset(x.theorem.value.states) for x in at_a_glance(study, absent).confirmed):
+            raise Undecided("it is not always stable")
     for by_gain, (cases, found) in starved.items():
         with suppress(NoResult, ZeroDivisionError), study.field.meter.attempt(_LONG_WORK):
             return attempt(study, cases, found, block, by_gain)
     raise Undecided("no proof that it is always stable was found")
+
+
+@step
+def stable_blocks(study: Study, absent: Absent) -> list[Proof]:
+    """For the whole Jacobian, with no formula for the equilibrium."""
+    for _, found in families(study, absent):
+        return [stable_block(study, absent, tuple(block)) for block in sorted(matrices.blocks(found.value.jacobian))]
+    raise Undecided("the equilibrium equations could not be solved for parameters")

@@ -14,13 +14,13 @@ from typing import Literal
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONZERO
+from symbolic_epi._analysis.causes import Cause, cause_of
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium
 from symbolic_epi._analysis.families import kind_of, parametrisations
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.numbers import Numbers
-from symbolic_epi._analysis.reproduction import strain_numbers
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._numeric.balls import exact, precisely
 from symbolic_epi._numeric.roots import Complex, eigenvalues
@@ -29,13 +29,13 @@ from symbolic_epi._proof.instability import Growth, unstable_point
 from symbolic_epi._proof.theorem import Criterion, Theorem
 from symbolic_epi._syntax.tree import number
 
-Cause = Literal["invasion", "lower-branch", "hopf", "real-eigenvalue"]
+Aim = Literal["own", "below", "invasion"]
 Sample = dict[str, Fraction]
 
 _DRAWS, _GENERATIONS = 1500, 30
 _USUAL_SIZE = 8  # states; beyond it the search is shortened, as eigenvalues cost more
 _LARGEST = 40
-_MOST_SYSTEMS = 2
+_MOST_SYSTEMS, _MOST_CASES, _MOST_EFFORT = 2, 4, 100
 _LONGEST_AVOIDED = 60  # terms
 
 
@@ -56,6 +56,9 @@ class Findings:
 
     confirmed: list[Counterexample]
     suspects: list[Sample]
+
+    def __bool__(self) -> bool:
+        return bool(self.confirmed or self.suspects)
 
 
 def numbers_for(study: Study, sample: Mapping[str, Fraction]) -> Numbers:
@@ -95,26 +98,44 @@ def _systems(study: Study, absent: Absent) -> Iterator[list[System]]:
 
 
 @step
-def counterexamples(study: Study, absent: Absent, thorough: bool, wanted: tuple[Criterion, ...] = ()) -> Findings:
+def _search(study: Study, absent: Absent, aim: Aim, thorough: bool, wanted: tuple[Criterion, ...]) -> Findings:
     """At most one of each cause, all of which meet the `wanted` criteria. Unless `thorough`, only random draws."""
     from symbolic_epi._analysis.landscape import Landscape, Sort  # NumPy takes long to import
     from symbolic_epi._numeric import lattice
 
-    found = counterexamples(study, absent, False, wanted) if thorough else Findings([], [])
-    size = len(setting(study).dynamics.live)
-    if found.confirmed or found.suspects or size > _LARGEST:
-        return found
-    found, effort = Findings([], []), min(1, (_USUAL_SIZE / size) ** 2) * min(study.budget, 100)
-    for systems in islice(_systems(study, absent), _MOST_SYSTEMS if thorough else 1):
-        for system in systems[: 2 * _MOST_SYSTEMS]:
-            ground = Landscape(study, absent, system, [*wanted, *(optional(_avoided, study, absent) or ())])
+    size, found = len(setting(study).dynamics.live), Findings([], [])
+    effort = min(1, (_USUAL_SIZE / size) ** 2) * min(study.budget, _MOST_EFFORT)
+    for systems in islice(_systems(study, absent), _MOST_SYSTEMS if thorough else 1) if size <= _LARGEST else ():
+        for system in systems[:_MOST_CASES]:
+            ground = Landscape(study, absent, system, aim, [*wanted, *(optional(_avoided, study, absent) or ())])
             draws, generations = 100 + int(_DRAWS * effort), int(_GENERATIONS * effort / len(systems)) * thorough
-            for sort, point in lattice.search(ground, len(ground.free), draws, generations).items():
+            for sort, point in lattice.search(ground, draws, generations).items():
                 if sort != Sort.REAL or not found.confirmed:
                     choices = (optional(ground.values, p) for p in (lattice.plainer(ground, point, sort), point))
                     _confirm(study, absent, filter(None, choices), found)
-        if found.confirmed or found.suspects or not any(system.constraints for system in systems):
+        if found or not any(system.constraints for system in systems):
             break
+    return found
+
+
+def at_a_glance(study: Study, absent: Absent) -> Findings:
+    """Instability among the states that are present, as far as random draws show it."""
+    return optional(_search, study, absent, "own", False, ()) or Findings([], [])
+
+
+def invasions(study: Study, absent: Absent, wanted: tuple[Criterion, ...] = ()) -> Findings:
+    return (optional(_search, study, absent, "invasion", True, wanted) if absent else None) or Findings([], [])
+
+
+def own_instabilities(study: Study, absent: Absent, wanted: tuple[Criterion, ...] = ()) -> Findings:
+    """Among the states that are present. A real eigenvalue says least, so the threshold is then searched too."""
+    found = at_a_glance(study, absent) if not wanted else None
+    found = found or optional(_search, study, absent, "own", True, wanted) or Findings([], [])
+    others = [example for example in found.confirmed if example.cause != "real-eigenvalue"]
+    if others != found.confirmed and optional(equilibrium, study, absent) is not None:
+        below = optional(_search, study, absent, "below", True, wanted)
+        if below and below.confirmed and below.confirmed[0].cause == "lower-branch":
+            return Findings([*below.confirmed, *others], found.suspects)
     return found
 
 
@@ -128,7 +149,7 @@ def _confirm(study: Study, absent: Absent, choices: Iterator[tuple[Sample, bool]
             found.suspects.append(sample)
         elif is_generic(study, absent, numbers):
             point = {state: values[state] for state in setting(study).dynamics.live}
-            cause, eigenvalue = _cause(study, absent, theorem.value, numbers), _leading_root(theorem.value)
+            cause, eigenvalue = cause_of(study, absent, numbers, theorem.value), _leading_root(theorem.value)
             if all(known.cause != cause for known in found.confirmed):
                 found.confirmed.append(Counterexample(theorem, cause, sample, point, eigenvalue))
             return
@@ -149,22 +170,3 @@ def _leading_root(growth: Growth) -> Complex:
     last, size = [exact(-c) for c in growth.polynomial[:0:-1]], len(growth.states)
     companion = [[*(exact(Fraction(i == j + 1)) for j in range(size - 1)), last[i]] for i in range(size)]
     return next(z for z in precisely(lambda: eigenvalues(companion)) if bool(z[1]) != bool(growth.real))
-
-
-def _cause(study: Study, absent: Absent, growth: Growth, numbers: Numbers) -> Cause:
-    if not any(growth.values[state] for state in growth.states):
-        return "invasion"
-    if not growth.real:
-        return "hopf"
-    return "lower-branch" if optional(is_lower_branch, study, absent, growth.values, numbers) else "real-eigenvalue"
-
-
-def is_lower_branch(study: Study, absent: Absent, point: Mapping[str, Fraction], numbers: Numbers) -> bool:
-    """Whether it is the least infected of several equilibria, with each of its strains below the threshold."""
-    equilibrium(study, absent)  # with no formula, finding the others can take too long
-    minors = [x for found in strain_numbers(study) if found.states[0] not in absent for x in found.radius.value.below]
-    if not minors or not all(numbers.of(minor) > 0 for minor in minors):
-        return False
-    points = numbers.points(absent)
-    is_first = len(points) > 1 and all(abs(x - point[state]) <= x / 10**25 for state, x in points[0].items())
-    return is_first and numbers.is_complete(absent)

@@ -11,10 +11,11 @@ from flint import fmpq
 
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ALLOWED, NEGATIVE, NONZERO, POSITIVE
+from symbolic_epi._analysis.causes import thresholds
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.generation import setting
-from symbolic_epi._analysis.reproduction import strain_numbers
+from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._analysis.totals import conserved_totals
 from symbolic_epi._numeric import lattice, margins
@@ -27,6 +28,7 @@ from symbolic_epi._proof.theorem import Criterion
 
 _EXPONENTS = [Fraction(x) for x in ("1", "2", "3", "1/2", "3/2")]
 _LONGEST_THRESHOLD = 300  # terms
+_GUIDES = 3
 
 
 class Sort(IntEnum):
@@ -39,9 +41,12 @@ class Sort(IntEnum):
 
 
 class Landscape:
-    """The symbols that the system leaves free are the axes. A point counts only if it meets the `wanted` criteria."""
+    """The symbols that the system leaves free are the axes. A point counts only if it meets the `wanted` criteria.
 
-    def __init__(self, study: Study, absent: Absent, system: System, wanted: Sequence[Criterion]) -> None:
+    The `aim` is an `invasion`, any instability of the equilibrium's `own` states, or one `below` the threshold.
+    """
+
+    def __init__(self, study: Study, absent: Absent, system: System, aim: str, wanted: Sequence[Criterion]) -> None:
         field, dynamics = study.field, setting(study).dynamics
         self._field, self._solved, self._absent = field, system.solved[::-1], list(map(field.index, absent))
         self._symbols = list(map(field.index, [*parameters(study), *dynamics.live]))
@@ -51,8 +56,8 @@ class Landscape:
         self._jacobian = general_jacobian(dynamics).value
         self._parts = [[i for i, x in enumerate(dynamics.live) if (x in absent) == side] for side in (False, True)]
         self._zeros = len(conserved_totals(study, dynamics.live, absent))
-        present = (number for number in strain_numbers(study) if number.states[0] not in absent)
-        self._below = [x for number in present for x in number.radius.value.below if x.length < _LONGEST_THRESHOLD]
+        self._aim, self._below = aim, [x for x in thresholds(study, absent) if x.length < _LONGEST_THRESHOLD]
+        self.small = np.isin(self.free, list(map(field.index, infected(study).states)))  # near the threshold
         # With halves for exponents and squares for bases, powers stay rational.
         powers = [field.atoms[i] for x in dynamics.live for i in field.closure(dynamics.rates[x])]
         powers = [atom for atom in powers if atom.kind in ("pow", "radical")]
@@ -85,6 +90,11 @@ class Landscape:
 
         return precisely(solve)
 
+    def derived(self, points: Array) -> list[Array]:
+        with np.errstate(all="ignore"), self._field.meter.step():
+            batch = self._batch(points)
+        return [batch.atoms[unknown] for unknown, _ in self._solved]
+
     def __call__(self, points: Array) -> tuple[Array, Array]:
         with np.errstate(all="ignore"), self._field.meter.step():
             batch = self._batch(points)
@@ -95,21 +105,24 @@ class Landscape:
                     jacobians[:, i, j] = batch(entry)
             faults += ~np.isfinite(jacobians).all(axis=(1, 2))
             below = np.all([batch(x) > 0 for x in self._below], axis=0) & np.full(len(points), bool(self._below))
-            sorts, heights, usable = np.zeros(len(points), int), np.outer(1 + faults, np.ones(3)), faults == 0
+            sorts, heights, usable = np.zeros(len(points), int), np.outer(1 + faults, np.ones(_GUIDES)), faults == 0
             if usable.any():
                 sorts[usable], heights[usable] = self._judged(jacobians[usable], below[usable])
         # Single precision hides most of the rounding that differs between machines.
         return sorts, np.nan_to_num(heights, nan=2).astype(np.float32)
 
     def _judged(self, jacobians: Array, below: Array) -> tuple[Array, Array]:
-        own, invaders = (jacobians[:, part][:, :, part] for part in self._parts)
-        spectrum = margins.spectra(own, self._zeros)
-        real, others = margins.growing(spectrum)
-        invaded = sum(margins.growing(margins.spectra(invaders))) > 0 if self._absent else np.zeros(len(own), bool)
-        cases = [below & (real == 1) & (others == 0), (real == 0) & (others > 0), invaded, real > 0]
-        sorts = np.select(cases, [Sort.BELOW_THRESHOLD, Sort.COMPLEX, Sort.INVASION, Sort.REAL], 0)
-        guides = [margins.routh_margin(spectrum), margins.damping(spectrum), margins.fold_margin(own, spectrum)]
-        return sorts, np.stack(guides, axis=1)
+        part = self._parts[self._aim == "invasion"]
+        block = jacobians[:, part][:, :, part]
+        spectrum = margins.spectra(block, 0 if self._aim == "invasion" else self._zeros)
+        (real, others), fold = margins.growing(spectrum), margins.fold_margin(block, spectrum)
+        saddle = below & (real == 1) & (others == 0)
+        if self._aim == "invasion":
+            return (real > 0) * Sort.INVASION, np.outer(fold, np.ones(_GUIDES))
+        if self._aim == "below":
+            return saddle * Sort.BELOW_THRESHOLD, np.outer(fold, np.ones(_GUIDES))
+        sorts = np.select([saddle, real > 0, others > 0], [Sort.BELOW_THRESHOLD, Sort.REAL, Sort.COMPLEX], 0)
+        return sorts, np.stack([margins.routh_margin(spectrum), margins.damping(spectrum), fold], axis=1)
 
 
 def _meets(batch: Batch, value: Rat, sign: int) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NONNEGATIVE, NONPOSITIVE, NONZERO, times, within
+from symbolic_epi._algebra.signs import NONPOSITIVE, NONZERO, times, within
 from symbolic_epi._proof.elimination import Abbreviate, Divide, Expand, Move, Solve, Split, System
 
 _EXPANSION_WORK = 1_500_000
@@ -126,20 +126,3 @@ def _hides_structure(system: System, position: int) -> bool:
             return shape(field.expand(equation).numerator) != shape(equation)
     except OverBudget:
         return False
-
-
-def _spread(system: System, unknown: int) -> int:
-    return sum(unknown in equation.variables for equation in system.equations)
-
-
-def positive_moves(system: System) -> Move | None:
-    """Solve only where the solution is plainly positive, for a parameter where that is as simple as for a state."""
-    options = [
-        ((lead.length, rest.length, _spread(system, unknown), -unknown), position, unknown)
-        for position, equation in enumerate(system.equations)
-        for unknown in sorted(system.unknowns & equation.variables)
-        if equation.degree(unknown) == 1 and not system.hides(equation, unknown)
-        for rest, lead in [equation.coefficients(unknown)]
-        if within(system.signs(lead), NONZERO) and system.signs.shows(-rest / lead, NONNEGATIVE)
-    ]
-    return Solve(*min(options)[1:]) if options else None

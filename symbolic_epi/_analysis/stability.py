@@ -2,30 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from symbolic_epi._algebra import matrices
-from symbolic_epi._algebra.budget import STEP_WORK
 from symbolic_epi._algebra.signs import POSITIVE, Signs
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium, is_free, named_point
+from symbolic_epi._analysis.everywhere import Proof, stable_block, stable_blocks
+from symbolic_epi._analysis.families import kind_of
+from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.instability import Findings, invasions, own_instabilities
 from symbolic_epi._analysis.invasion import invaders
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import controlled, strain_numbers
-from symbolic_epi._analysis.setting import is_linear_loss
-from symbolic_epi._analysis.solver import positive_moves
 from symbolic_epi._analysis.spectrum import blocks, factored, jacobian_values, name_minors
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._analysis.terms import every_term
 from symbolic_epi._analysis.thresholds import condition
 from symbolic_epi._analysis.totals import conserved_totals
+from symbolic_epi._proof import conditions, families
 from symbolic_epi._proof import stability as kernel
 from symbolic_epi._proof.conditions import Alternatives
-from symbolic_epi._proof.elimination import Cases, Problem, explore
 from symbolic_epi._proof.spectral import has_z_pattern
 from symbolic_epi._proof.stability import Verdict
-from symbolic_epi._proof.theorem import Theorem
+from symbolic_epi._proof.theorem import Criterion, Theorem
+from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Condition
 
 Method = Literal["number", "m-matrix", "coefficients", "parametrisation"]
@@ -37,6 +39,7 @@ class Argument:
     method: Method
     verdict: Theorem[Verdict]
     number: Number | None = None
+    proof: Proof | None = None
 
 
 def numbers_at(study: Study, absent: Absent) -> list[Number]:
@@ -65,34 +68,12 @@ def argument(study: Study, absent: Absent, block: tuple[int, ...]) -> Argument:
     plain = optional(lambda: kernel.by_factors(factored(study, absent, block).theorem))
     if plain and all(signs.glance(need.numerator) == POSITIVE == signs(need.denominator) for need in plain.value.needs):
         return Argument(block, "coefficients", plain)
-    if not is_free(study, absent) and (verdict := optional(_by_parametrisation, study, absent, block)):
-        return Argument(block, "parametrisation", verdict)
+    is_present = not is_free(study, absent) and states.isdisjoint(absent)
+    if is_present and (proof := optional(stable_block, study, absent, block)):
+        return Argument(block, "parametrisation", families.at_rest(rest, proof.block), proof=proof)
     for factor in factored(study, absent, block).formulas:
         optional(name_minors, study, absent, factor)
     return Argument(block, "coefficients", plain or kernel.by_factors(factored(study, absent, block).theorem))
-
-
-@step
-def parametrisation(study: Study, absent: Absent) -> Theorem[Cases]:
-    """The equilibrium equations solved for rates of transmission and the like, with the infected states left free."""
-    rest, field = named_point(study, absent).value, study.field
-    flows = [flow for term in every_term(study) for flow in (*term.flows, *term.crowding)]
-    tied = {symbol for flow in flows for index, _ in flow.key for symbol in field.atoms[index].symbols}
-    for term in every_term(study):  # a rate at which a state is left keeps its place in the abbreviations
-        for index in (index for flow in term.flows for index, _ in flow.rate):
-            tied |= (
-                field.atoms[index].symbols
-                if is_linear_loss(study, term) or field.atoms[index].kind != "symbol"
-                else set()
-            )
-    solvable = [field.index(name) for name in study.model.parameters if field.index(name) not in tied]
-    empty = {state: x for state, x in rest.coordinates.items() if not x}
-    return explore(rest.dynamics, Problem(empty, rest.positive, solvable=solvable), positive_moves)
-
-
-def _by_parametrisation(study: Study, absent: Absent, block: tuple[int, ...]) -> Theorem[Verdict]:
-    with study.field.meter.attempt(STEP_WORK // 2):
-        return kernel.by_parametrisation(named_point(study, absent), block, parametrisation(study, absent))
 
 
 def arguments(study: Study, absent: Absent) -> list[Argument]:
@@ -114,9 +95,36 @@ def stability_criteria(study: Study, absent: Absent) -> Theorem[Alternatives]:
 
 @step
 def stable(study: Study, absent: Absent) -> Theorem[Condition]:
-    return condition(
-        study, signs_where_it_exists(study, absent), stability_criteria(study, absent), _numbers(study, absent)
-    )
+    try:
+        signs, criteria = signs_where_it_exists(study, absent), stability_criteria(study, absent)
+    except Undecided:
+        if is_free(study, absent) or not (found := optional(_without_formula, study, absent)):
+            raise
+        return found
+    return condition(study, signs, criteria, _numbers(study, absent))
+
+
+def _without_formula(study: Study, absent: Absent) -> Theorem[Condition]:
+    proved = [proof.block for proof in stable_blocks(study, absent)]
+    live = setting(study).dynamics.live
+    totals = conserved_totals(study, live, absent) if any(block.value.zeros for block in proved) else []
+    return conditions.stated(families.always_stable(proved, kind_of(study, absent), totals), Condition(((),)))
+
+
+def is_stable_within(study: Study, absent: Absent) -> bool:
+    """Whether it is proved always stable against changes in the states that are present."""
+    if (found := optional(arguments, study, absent)) is None:
+        return optional(stable_blocks, study, absent) is not None
+    signs, live = signs_where_it_exists(study, absent), setting(study).dynamics.live
+    own = (argument for argument in found if live[argument.block[0]] not in absent)
+    return all(signs.shows(need, POSITIVE) for argument in own for need in argument.verdict.value.needs)
+
+
+def refutations(study: Study, absent: Absent, wanted: tuple[Criterion, ...] = ()) -> Iterator[Findings]:
+    """Values that meet the `wanted` criteria, at which the equilibrium exists and is unstable."""
+    yield invasions(study, absent, wanted)
+    if not is_stable_within(study, absent):
+        yield own_instabilities(study, absent, wanted)
 
 
 @step

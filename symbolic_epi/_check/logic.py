@@ -2,46 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
-from itertools import chain, product
-from typing import Any
+from itertools import product
 
 from symbolic_epi._algebra.budget import STEP_WORK
-from symbolic_epi._algebra.signs import ALLOWED, ANY, NEGATIVE, NIL, POSITIVE, Signs
+from symbolic_epi._algebra.signs import ALLOWED, ANY, NEGATIVE, POSITIVE, Signs
 from symbolic_epi._analysis import catalogue
 from symbolic_epi._analysis.bifurcation import centre
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium, exists, is_free
 from symbolic_epi._analysis.generation import setting
-from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import basic, controlled, strain_numbers
 from symbolic_epi._analysis.results import formulas_in
-from symbolic_epi._analysis.stability import numbers_at
+from symbolic_epi._analysis.stability import numbers_at, refutations
 from symbolic_epi._analysis.study import optional
-from symbolic_epi._analysis.totals import conserved_totals
-from symbolic_epi._check.language import Cases, Logical, Test, result_name
-from symbolic_epi._check.pairs import THOROUGH
+from symbolic_epi._check.language import Cases, Logical, Test
 from symbolic_epi._check.reading import Reading
+from symbolic_epi._check.refuting import by_example, by_sampling, is_existence, place_of, sample_count
 from symbolic_epi._check.spelling import spelled_out
 from symbolic_epi._check.verdicts import Repair, Sample, Verdict, holds
 from symbolic_epi._proof import identities
 from symbolic_epi._proof.conditions import assuming, meaning
 from symbolic_epi._proof.theorem import Criterion, Theorem
-from symbolic_epi._syntax.reasons import Code, NoResult, Reason, Undecided, approximately
+from symbolic_epi._syntax.reasons import NoResult, Reason, Undecided
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import ONE, Compare, Condition, Sym, names, size, substitute
+from symbolic_epi._syntax.tree import ONE, Compare, Condition, Sym, size, substitute
 
 Criteria = list[list[Criterion]]
+_MOST_CASES = 3
 _MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
-
-
-def _place(reading: Reading, test: str) -> Absent:
-    """The equilibrium that a condition such as `endemic.stable` is about."""
-    return catalogue.entry_of(reading.study, test.rpartition(".")[0]).at or ()
 
 
 def _numbers(reading: Reading, places: Sequence[Absent]) -> list[Number]:
@@ -105,6 +97,8 @@ def _where_all_exist(reading: Reading, places: Sequence[Absent]) -> Signs:
         raise Undecided("the claim is about the stability of more than one equilibrium with infection")
     if not places:
         return reading.signs
+    if optional(equilibrium, reading.study, places[0]) is None:
+        return setting(reading.study).dynamics.signs
     signs, found = reading.signs_at(places[0]), optional(exists, reading.study, places[0])
     if found and len(found.value.cases) == 1:
         (case, *others) = _all([_of_comparison(reading, c, _numbers(reading, ()), True) for c in found.value.cases[0]])
@@ -138,95 +132,31 @@ def _is_about_branches(reading: Reading, given: Cases, place: Absent) -> bool:
     return named and equilibrium(reading.study, place).root is not None
 
 
-def _truth(reading: Reading, numbers: Numbers, test: Test) -> bool | None:
-    """Exactly, at one point. None if the test does not apply there, or sits on the edge of stability."""
-    if isinstance(test, Compare):
-        excesses = reading.numbers_at(numbers, reading.value(test.left) - reading.value(test.right))
-        answers = {bool(ALLOWED[test.relation] & (POSITIVE if x > 0 else NEGATIVE if x else NIL)) for x in excesses}
-        return answers.pop() if len(answers) == 1 else None
-    if test.startswith("bifurcation"):
-        found = centre(reading.study)
-        on_threshold = all(numbers.of(value) > 0 for value, _ in found.critical.provided)
-        a = numbers.of(found.crossing.value.a)
-        return (a > 0) == test.endswith("backward") if a and on_threshold and not numbers.model.assume else None
-    place = _place(reading, test)
-    if test.endswith(".exists"):
-        if is_free(reading.study, place):
-            return any(all(map(numbers.holds, case)) for case in reading.exact(test).cases)
-        return True if numbers.points(place) else False if numbers.is_complete(place) else None
-    growth = [
-        max((real for real, imaginary in spectrum if real or imaginary), default=Fraction(0))
-        for spectrum in numbers.eigenvalues(place)
-    ]
-    zeros = {sum(not any(z) for z in spectrum) for spectrum in numbers.eigenvalues(place)}
-    if test.endswith(".unstable"):
-        return (
-            None
-            if not growth or 0 in growth or (min(growth) < 0 and zeros != {_usual_zeros(reading, place)})
-            else min(growth) > 0
-        )
-    if growth and max(growth) > 0:
-        return False
-    is_clear = (
-        bool(growth) and max(growth) < 0 and zeros == {_usual_zeros(reading, place)} and numbers.is_complete(place)
-    )
-    return True if is_clear and test.endswith(".stable") else None
+def _narrowings(reading: Reading, given: Cases, place: Absent) -> Iterator[tuple[Criterion, ...]]:
+    """Criteria within which to search, each of which implies as much of the given condition as is known in symbols."""
+    yield ()
+    tests = [[test for test in case if not is_existence(reading, test, place)] for case in given]
+    cases = optional(lambda: _criteria(reading, tests, _numbers(reading, [place]))) or []
+    yield from map(tuple, filter(None, cases[:_MOST_CASES]))
 
 
-def _usual_zeros(reading: Reading, place: Absent) -> int:
-    return len(conserved_totals(reading.study, setting(reading.study).dynamics.live, place))
-
-
-def _holds_at(reading: Reading, numbers: Numbers, cases: Cases) -> bool | None:
-    answers = []
-    for case in cases:
-        truths = []
-        for test in sorted(case, key=lambda test: isinstance(test, str)):  # the cheap ones first
-            truths.append(_truth(reading, numbers, test))
-            if truths[-1] is False:
-                break
-        answers.append(False if False in truths else None if None in truths else True)
-    return True if True in answers else None if None in answers else False
-
-
-def _described(reading: Reading, numbers: Numbers, cases: Cases) -> list[Reason]:
-    found = []
-    for test in (test for case in cases for test in case):
-        if isinstance(test, Compare):
-            for side in (side for side in (test.left, test.right) if names(side)):
-                values = optional(reading.numbers_at, numbers, reading.value(side)) or []
-                label = Code(result_name(side) or reading.parser.snippet(side))
-                found += [Reason("{} is {}", label, [approximately(x, 6) for x in values])] if values else []
-        elif test.endswith("stable"):
-            spectra = optional(numbers.eigenvalues, _place(reading, test)) or []
-            largest = [approximately(spectrum[0][0], 6) for spectrum in spectra]
-            found.append(
-                Reason("the largest real part of an eigenvalue at {} is {}", Code(test.rpartition(".")[0]), largest)
-            )
-        elif test.endswith(".exists"):
-            there = optional(_truth, reading, numbers, test)
-            found.append(Reason("{} " + ("exists" if there else "does not exist"), Code(test.rpartition(".")[0])))
-    return found
-
-
-def _misleading(reading: Reading, given: Cases, then: Cases, count: int) -> tuple[Sample, Any] | None:
-    tests = [test for case in (*given, *then) for test in case]
-    values = [reading.value(side) for test in tests if isinstance(test, Compare) for side in (test.left, test.right)]
-    sampler = reading.sampler(values)
-    levels = [a - b for a, b in zip(values[::2], values[1::2], strict=True)]
-    levels += [minor for number in strain_numbers(reading.study) for minor in number.radius.value.below]
-
-    def find(sample: Sample) -> bool | None:
-        numbers = sampler.numbers(sample)
-        return (_holds_at(reading, numbers, given) is True and _holds_at(reading, numbers, then) is False) or None
-
-    return sampler.first(chain(sampler.varied(count), sampler.crossings(levels, count // 30)), find)
+def _refuted(reading: Reading, given: Cases, then: Cases) -> Verdict | None:
+    suspects: list[Sample] = []
+    for test in then[0] if len(then) == 1 else ():
+        is_stability = isinstance(test, str) and test.endswith((".stable", ".globally_stable"))
+        if isinstance(test, str) and is_stability and not is_free(reading.study, place := place_of(reading, test)):
+            for wanted in _narrowings(reading, given, place):
+                for found in refutations(reading.study, place, wanted):
+                    suspects += found.suspects
+                    if verdict := by_example(reading, given, test, found.confirmed):
+                        return verdict
+    return by_sampling(reading, given, then, suspects)
 
 
 def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
     given = claim.given or [[]]
     named = [test for case in (*claim.then, *given) for test in case if isinstance(test, str)]
-    about = [_place(reading, test) for test in named if test.endswith("stable")]
+    about = [place_of(reading, test) for test in named if test.endswith("stable")]
     for place in about:
         with suppress(Undecided):  # numbers may still refute the claim, but if it does not exist, that ends it
             equilibrium(reading.study, place)
@@ -236,7 +166,7 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
         claim.link == "if"
         and len(given) == 1
         and any(
-            isinstance(test, str) and test.endswith(".exists") and _place(reading, test) == reading.at
+            isinstance(test, str) and test.endswith(".exists") and place_of(reading, test) == reading.at
             for test in given[0]
         )
     )
@@ -252,11 +182,8 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
             continue
         except Undecided as failure:
             open_reason = failure.reason
-        if found := _misleading(reading, assumed, wanted, THOROUGH):
-            facts = _described(reading, reading.sampler().numbers(found[0]), [*assumed, *wanted])
-            return _with_true_condition(
-                reading, claim, Verdict("fails", None, found[0], Reason("{}", facts) if facts else None)
-            )
+        if refuted := _refuted(reading, assumed, wanted):
+            return _with_true_condition(reading, claim, refuted)
     if len(proofs) == len(directions):
         is_empty = claim.link == "if" and optional(_proof, reading, given, [], places) is not None
         note = Reason(
@@ -264,7 +191,8 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
         )
         return replace(holds(proofs), notes=(note,) if is_empty else ())
     reason = Reason("no proof was found ({}), and no counterexample", open_reason or "")
-    evidence = Reason("it is not contradicted at any of some {} sample points, over many orders of magnitude", THOROUGH)
+    count = sample_count(reading, places)
+    evidence = Reason("it is not contradicted at any of some {} sample points, over many orders of magnitude", count)
     return Verdict("undecided", reason, evidence=evidence)
 
 

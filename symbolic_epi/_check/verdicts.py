@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
+from symbolic_epi._analysis.causes import Cause
 from symbolic_epi._analysis.results import Root
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._proof.theorem import Theorem
@@ -49,7 +50,10 @@ class Part:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`shows` says what happens at the counterexample. `correct` is shaped like a result's value, or its number."""
+    """`shows` says what happens at the counterexample. `correct` is shaped like a result's value, or its number.
+
+    `kind` is the way in which an equilibrium is unstable at the counterexample.
+    """
 
     verdict: Word
     reason: Reason | None = None
@@ -65,6 +69,7 @@ class Verdict:
     marks: tuple[tuple[int, int], ...] = ()
     where: Mapping[str, Expr] = field(default_factory=dict)
     root: Root | None = None
+    kind: Cause | None = None
 
 
 def holds(proof: Theorem[Any] | list[Theorem[Any]]) -> Verdict:

@@ -20,6 +20,7 @@ from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._proof.stability import Verdict
 from symbolic_epi._proof.theorem import Kind, Subject, Theorem, _conclude, is_about, require, rule
 
+NEEDS_OF_A_RESPONSE = 4  # they come first, and then those of the factors
 _LONGEST_SUM = 50
 
 
@@ -86,7 +87,9 @@ def family(cases: Theorem[Cases], constrained: bool) -> Theorem[Family]:
 
 
 def _block(found: Theorem[Family], states: Sequence[int]) -> list[list[Rat]]:
-    require(bool(states) and list(states) == [i for i in range(len(found.value.jacobian)) if i in states], "it is a block")
+    require(
+        bool(states) and list(states) == [i for i in range(len(found.value.jacobian)) if i in states], "it is a block"
+    )
     return matrices.part(found.value.jacobian, states)
 
 

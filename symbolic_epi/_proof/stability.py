@@ -4,15 +4,13 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from symbolic_epi._algebra import matrices
-from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.field import Field
-from symbolic_epi._algebra.hurwitz import Monic, hurwitz_determinant, lienard_chipart_orders, monic_factors, routh_table
+from symbolic_epi._algebra.hurwitz import Monic, hurwitz_determinant, lienard_chipart_orders, routh_table
 from symbolic_epi._algebra.matrices import Rows
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, POSITIVE
-from symbolic_epi._proof.conditions import Alternatives, assuming
+from symbolic_epi._proof.conditions import Alternatives
 from symbolic_epi._proof.dynamics import Rest, conserved
-from symbolic_epi._proof.elimination import Cases
 from symbolic_epi._proof.spectral import Radius, has_z_pattern, is_m_matrix, spectral_variable
 from symbolic_epi._proof.theorem import Subject, Theorem, _conclude, require, rule
 from symbolic_epi._syntax.reasons import Undecided
@@ -119,7 +117,6 @@ class Verdict:
     needs: tuple[Rat, ...]
     growth: tuple[Rat, ...] | None
     zeros: int = 0
-    settled: tuple[tuple[Rat, ...], ...] = ()  # for each factor, the needs that were shown positive
 
 
 def _needs(field: Field, factor: Monic) -> Iterator[Rat]:
@@ -161,33 +158,6 @@ def by_m_matrix(rest: Theorem[Rest], states: Sequence[int]) -> Theorem[Verdict]:
     require(not signs.field.is_zero(minors[-1]), "the block has no eigenvalue 0")
     sharp = all(signs.shows(minor, POSITIVE) for minor in minors[:-1])
     return _conclude(Verdict(rest.value, tuple(states), minors, minors[-1:] if sharp else None), rest)
-
-
-@rule
-def by_parametrisation(rest: Theorem[Rest], states: Sequence[int], cases: Theorem[Cases]) -> Theorem[Verdict]:
-    """The block is stable at every solution of the equilibrium equations, and so at this one.
-
-    The equations were solved for some states and parameters, which leaves the rest as free positive symbols.
-    """
-    problem, dynamics, field = cases.value.problem, rest.value.dynamics, rest.value.dynamics.field
-    covered = all(x == rest.value.coordinates[state] for state, x in problem.fixed.items())
-    covered &= cases.value.dynamics is dynamics and rest.value.positive >= set(problem.positive)
-    require(covered and not (problem.values or problem.totals or cases.provided), "the solutions include the point")
-    chosen, settled = [dynamics.live[i] for i in states], list[list[Rat]]()
-    for system in cases.value.systems:
-        require(not system.provided, "no solution was lost")
-        known = {field.index(state): x for state, x in problem.fixed.items()}
-        for unknown, value in reversed(system.solved):
-            known[unknown] = Point(system.signs, known)(value)
-        signs = assuming(system.signs, system.constraints)
-        block = dynamics.derivatives(Point(signs, known, 50), (dynamics.rates[state] for state in chosen), chosen)
-        variable = spectral_variable(signs)
-        for factor in monic_factors(matrices.characteristic(field, block, variable), variable):
-            settled.append([])
-            for need in _needs(field, factor):
-                require(signs.shows(need, POSITIVE), "every determinant is positive")
-                settled[-1].append(need)
-    return _conclude(Verdict(rest.value, tuple(states), (), (), 0, tuple(map(tuple, settled))), rest, cases)
 
 
 @rule

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 from xml.etree import ElementTree
 
+from symbolic_epi._analysis.causes import MEANINGS
 from symbolic_epi._check.findings import Finding
 from symbolic_epi._report.data import FORMAT, plain
 from symbolic_epi._report.terminal import number_text
@@ -55,6 +56,8 @@ def explanation(finding: Finding) -> list[str]:
     if verdict.counterexample and verdict.shows:
         point = ", ".join(f"{name} = {exactly(value)}" for name, value in verdict.counterexample.items())
         lines.append(f"counterexample: at {point}, {verdict.shows}")
+    if verdict.kind:
+        lines.append(f"kind: {verdict.kind} ({MEANINGS[verdict.kind]})")
     lines += map(str, verdict.notes)
     return [*lines, f"evidence, not proof: {verdict.evidence}"] if verdict.evidence else lines
 
@@ -119,6 +122,7 @@ def fields(finding: Finding) -> dict[str, Any]:
         "expect": claim.expect,
         "reason": str(verdict.error or verdict.reason or ""),
         "shows": str(verdict.shows or ""),
+        "kind": verdict.kind,
         "parts": parts,
         "where": plain(verdict.where),
         "root": verdict.root and plain({"name": verdict.root.name, "coefficients": verdict.root.coefficients}),

@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 
-from symbolic_epi._algebra.hurwitz import lienard_chipart_orders
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import POSITIVE
+from symbolic_epi._analysis.derivation.families import Example, FamilySteps, example_steps, family_steps
 from symbolic_epi._analysis.derivation.generation import NumberSteps, number_steps
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import is_free
+from symbolic_epi._analysis.everywhere import stable_blocks
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.spectrum import blocks, factored, hurwitz_formulas, minor_symbols, routh_formulas
-from symbolic_epi._analysis.stability import Argument, argument, parametrisation, signs_where_it_exists
+from symbolic_epi._analysis.stability import argument, arguments, is_stable_within, refutations, signs_where_it_exists
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._syntax.tree import ZERO, Expr, Matrix, Sym, negate, polynomial, size
@@ -45,10 +46,7 @@ class Factor:
 
 @dataclass(frozen=True)
 class BlockSteps:
-    """`roots` are the eigenvalues from linear factors that are always negative.
-
-    `settled` gives, for each factor under the parametrisation, its degree and the determinants shown positive.
-    """
+    """`roots` are the eigenvalues from linear factors that are always negative."""
 
     states: list[Expr]
     method: str | None
@@ -58,28 +56,49 @@ class BlockSteps:
     zeros: int
     always: bool
     number: NumberSteps | None
-    settled: list[tuple[int, list[Determinant]]]
 
 
 @dataclass(frozen=True)
 class StabilitySection:
+    """`is_open` if the states that are present were neither proved always stable nor seen to be unstable."""
+
     jacobian: Result
     polynomial: Result
     stable: Result
     unstable: Result
     blocks: list[BlockSteps]
-    parametrisation: list[tuple[Sym, Expr]]
+    families: list[FamilySteps]
+    examples: list[Example]
+    has_zeros: bool
+    is_open: bool
 
 
 def stability_section(desk: Desk, name: str, absent: Absent, variable: Sym) -> StabilitySection:
-    study, write = desk.study, writer(desk.study)
+    """With no formula for the equilibrium, there are only the proofs that need none, and counterexamples."""
+    study = desk.study
     results = [desk(f"{name}.{part}") for part in ("jacobian", f"charpoly({variable.name})", "stable", "unstable")]
     steps = [_block(study, absent, block, variable) for block in optional(blocks, study, absent) or ()]
-    solved = []
-    if any(block.method == "parametrisation" for block in steps):
-        for system in parametrisation(study, absent).value.systems:
-            solved += [(Sym(study.field.atoms[unknown].name), write.checked(value)) for unknown, value in system.solved]
-    return StabilitySection(results[0], results[1], results[2], results[3], steps, solved)
+    is_proved, examples = results[2].status == "proved", []
+    if found := optional(arguments, study, absent):
+        proofs = [argument.proof for argument in found if argument.proof]
+    else:
+        proofs, steps = (stable_blocks(study, absent), []) if is_proved else ([], steps)
+    is_open = not is_free(study, absent) and not (is_proved and results[2].value.cases in ((), ((),)))
+    for findings in refutations(study, absent) if is_open else ():
+        examples += [example_steps(study, example, variable) for example in findings.confirmed]
+    is_open = is_open and not is_stable_within(study, absent) and all(x.cause == "invasion" for x in examples)
+    has_zeros = any(block.zeros for block in steps) or any(proof.block.value.zeros for proof in proofs)
+    return StabilitySection(
+        results[0],
+        results[1],
+        results[2],
+        results[3],
+        steps,
+        family_steps(study, proofs, variable),
+        examples,
+        has_zeros,
+        is_open,
+    )
 
 
 def _block(study: Study, absent: Absent, block: tuple[int, ...], variable: Sym) -> BlockSteps:
@@ -97,7 +116,6 @@ def _block(study: Study, absent: Absent, block: tuple[int, ...], variable: Sym) 
         found.verdict.value.zeros if found else 0,
         bool(found and all(signs.shows(need, POSITIVE) for need in found.verdict.value.needs)),
         number_steps(study, found.number, variable) if found and found.number else None,
-        _settled(study, found) if found and not is_free(study, absent) else [],
     )
 
 
@@ -132,12 +150,3 @@ def _described(study: Study, order: int, symbol: Expr | None, formula: Expr | No
     mixed = writer(study).signs.glance(value.numerator) != POSITIVE
     expanded = short if short and size(short) <= _LONGEST_SHOWN else None
     return Determinant(order, symbol, formula, expanded, value.numerator.length, mixed)
-
-
-def _settled(study: Study, found: Argument) -> list[tuple[int, list[Determinant]]]:
-    summary = []
-    for needs in found.verdict.value.settled:
-        degree = next(n for n in range(len(needs) + 1) if n + len(lienard_chipart_orders(n)) == len(needs))
-        minors = zip(lienard_chipart_orders(degree), needs[degree:], strict=True)
-        summary.append((degree, [_described(study, order, None, None, minor) for order, minor in minors]))
-    return summary

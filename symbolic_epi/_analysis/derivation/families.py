@@ -1,0 +1,180 @@
+"""The proofs that hold at every equilibrium of a kind, and the points at which there can be none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import lcm
+
+from symbolic_epi._algebra.hurwitz import lienard_chipart_orders
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import POSITIVE
+from symbolic_epi._analysis.causes import MEANINGS, Cause
+from symbolic_epi._analysis.derivation.shared import symbols
+from symbolic_epi._analysis.everywhere import Proof
+from symbolic_epi._analysis.instability import Counterexample
+from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._analysis.writing import writer
+from symbolic_epi._proof.families import NEEDS_OF_A_RESPONSE
+from symbolic_epi._proof.spectral import spectral_variable
+from symbolic_epi._syntax.reasons import Reason, approximately
+from symbolic_epi._syntax.tree import ONE, Div, Expr, Sym, number, polynomial, size
+
+_MOST_TERMS, _LONGEST_SHOWN, _MOST_DIGITS = 400, 70, 12
+
+
+@dataclass(frozen=True)
+class Positive:
+    """How a value was seen to be positive: by its terms alone if `is_plain`, or after taking away some `squares`."""
+
+    terms: int
+    is_plain: bool
+    squares: int
+    is_multiplied: bool
+
+
+@dataclass(frozen=True)
+class StableFactor:
+    degree: int
+    formula: Expr | None
+    coefficients: list[Positive]
+    determinants: list[tuple[int, Positive]]
+
+
+@dataclass(frozen=True)
+class Response:
+    """Of `shape` to `force`. `margin` is the square of `bound` less that of the modulus."""
+
+    symbol: Expr
+    shape: Expr
+    force: Expr
+    formula: Expr | None
+    bound: Expr | None
+    margin: Positive
+
+
+@dataclass(frozen=True)
+class BlockProof:
+    """With `forces`, the factors are those of the block with the forces held fixed."""
+
+    states: list[Expr]
+    factors: list[StableFactor]
+    zeros: int
+    forces: list[tuple[Expr, Expr | None]]
+    responses: list[Response]
+    frequency: Expr | None
+    has_shares: bool  # whether some bound is not 1
+
+
+@dataclass(frozen=True)
+class FamilySteps:
+    solved: list[tuple[Sym, Expr]]
+    too_long: list[Expr]
+    is_constrained: bool
+    blocks: list[BlockProof]
+
+
+@dataclass(frozen=True)
+class Example:
+    """`polynomial` is the characteristic one of the block of `states`, times a number, unless it is too long."""
+
+    cause: Cause
+    meaning: Reason
+    parameters: list[tuple[Expr, Expr]]
+    point: list[tuple[Expr, Expr]]
+    states: list[Expr]
+    is_whole: bool
+    polynomial: Expr | None
+    real: Expr
+    imaginary: Expr | None
+
+
+def _short(study: Study, value: Rat, variable: Sym | None = None) -> Expr | None:
+    write = writer(study)
+    if value.length > _MOST_TERMS:
+        return None
+    if variable:
+        value = value.substitute(min(spectral_variable(write.signs).variables), study.field.read(variable))
+    formula = optional(write.checked, value)
+    return formula if formula and size(formula) <= _LONGEST_SHOWN else None
+
+
+def family_steps(study: Study, proofs: Sequence[Proof], variable: Sym) -> list[FamilySteps]:
+    found = []
+    for cases in dict.fromkeys(proof.cases for proof in proofs):
+        (system,), own = cases.value.systems, [proof for proof in proofs if proof.cases is cases]
+        solved = {Sym(study.field.atoms[unknown].name): _short(study, value) for unknown, value in system.solved}
+        found.append(
+            FamilySteps(
+                [(symbol, formula) for symbol, formula in solved.items() if formula],
+                [symbol for symbol, formula in solved.items() if not formula],
+                any(proof.is_constrained for proof in own),
+                [_block(study, proof, variable) for proof in own],
+            )
+        )
+    return found
+
+
+@step
+def _frequency(study: Study) -> Expr:
+    return Sym(study.names.fresh("omega", "xi", "y", "w"))
+
+
+def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
+    criterion = proof.block.value
+
+    def positive(position: int) -> Positive:
+        need, hint = criterion.needs[position].numerator, proof.squares.get(position)
+        is_plain = criterion.family.signs.glance(need) == POSITIVE
+        return Positive(need.length, is_plain, len(hint.terms) if hint else 0, bool(hint and hint.multiplier.variables))
+
+    position, factors, responses, loop = 0, [], [], proof.loop
+    for shape, signal, row in zip(loop.shapes, loop.signals, criterion.responses, strict=True) if loop else ():
+        for force, bound, response in zip(loop.forces if loop else (), signal.bounds, row, strict=True):
+            if response:
+                symbol, position = Sym(study.names.numbered("response", "HGTQ")), position + NEEDS_OF_A_RESPONSE
+                formulas = (_short(study, response, variable), _short(study, bound))
+                responses.append(
+                    Response(symbol, writer(study)(shape), Sym(force.name), *formulas, positive(position - 1))
+                )
+    for factor in criterion.factors:
+        degree, orders = len(factor) - 1, lienard_chipart_orders(len(factor) - 1)
+        shown = [_short(study, c) for c in factor] if degree < 4 else [None]
+        formula = polynomial([c for c in shown if c], variable) if all(shown) else None
+        coefficients = [positive(position + k) for k in range(degree)]
+        minors = [(order, positive(position + degree + k)) for k, order in enumerate(orders)]
+        factors.append(
+            StableFactor(degree, formula if formula and size(formula) <= _LONGEST_SHOWN else None, coefficients, minors)
+        )
+        position += degree + len(orders)
+    states = symbols(criterion.family.dynamics.live[i] for i in criterion.states)
+    forces: list[tuple[Expr, Expr | None]] = [(Sym(f.name), f.formula) for f in (loop.forces if loop else ())]
+    return BlockProof(
+        states,
+        factors,
+        criterion.zeros,
+        forces,
+        responses,
+        _frequency(study) if loop else None,
+        any(found.bound != ONE for found in responses),
+    )
+
+
+def example_steps(study: Study, example: Counterexample, variable: Sym) -> Example:
+    growth, (real, imaginary) = example.theorem.value, example.eigenvalue
+    scale = lcm(*(c.denominator for c in growth.polynomial))
+    whole = [c * scale for c in growth.polynomial]
+    return Example(
+        example.cause,
+        MEANINGS[example.cause],
+        [(Sym(name), _exactly(value)) for name, value in example.parameters.items()],
+        [(Sym(name), _exactly(value)) for name, value in example.point.items()],
+        symbols(growth.states),
+        len(growth.states) == len(example.point),
+        polynomial(list(map(number, whole)), variable) if max(map(abs, whole)) < 10**_MOST_DIGITS else None,
+        approximately(real, 4),
+        approximately(abs(imaginary), 4) if imaginary else None,
+    )
+
+
+def _exactly(value: Fraction) -> Expr:
+    return number(value) if value.denominator == 1 else Div(number(value.numerator), number(value.denominator))
