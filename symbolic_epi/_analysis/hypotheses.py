@@ -1,16 +1,19 @@
 """The five conditions of van den Driessche and Watmough, for the split that is in use."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE
-from symbolic_epi._analysis.generation import generation, setting
+from symbolic_epi._analysis.generation import generation, new_values, setting
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.new_infections import split
 from symbolic_epi._analysis.stability import arguments
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Splitter, Term, every_term, terms
 from symbolic_epi._analysis.writing import writer
+from symbolic_epi._proof import hypotheses as kernel
+from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Reason
 from symbolic_epi._syntax.tree import Sym
 
@@ -28,11 +31,26 @@ class Hypothesis:
 
 @step
 def hypotheses(study: Study) -> list[Hypothesis]:
-    signs, empty = _signs(study), optional(_empty_states, study) or Hypothesis("A2", "undecided")
-    return [signs, empty, Hypothesis("A3", "holds"), _invariance(study), _stability(study)]
+    found = optional(generation, study)
+    dynamics, gains = setting(study).dynamics, new_values(study, found.split if found else split(study))
+
+    def judged(
+        label: str, check: Callable[..., Theorem[None]], fault: Callable[[Study], Hypothesis | None]
+    ) -> Hypothesis:
+        if optional(check, dynamics, gains):
+            return Hypothesis(label, "holds")
+        return optional(fault, study) or Hypothesis(label, "undecided")
+
+    return [
+        judged("A1", kernel.gains_are_not_negative, _signs),
+        judged("A2", kernel.nothing_leaves_an_empty_state, _empty_states),
+        Hypothesis("A3", "holds"),  # by the choice of the split
+        judged("A4", kernel.no_infection_from_outside, _invariance),
+        _stability(study),
+    ]
 
 
-def _signs(study: Study) -> Hypothesis:
+def _signs(study: Study) -> Hypothesis | None:
     """(A1) Transitions are sorted into gains and losses by their sign, so only the new infections can fail it."""
     found = optional(generation, study)
     new, signs, restricted = (found.split if found else split(study)).new, setting(study).dynamics.signs, None
@@ -45,7 +63,7 @@ def _signs(study: Study) -> Hypothesis:
                     restricted = restricted or formula
     if restricted:
         return Hypothesis("A1", "restricted", Reason("where new infections such as {} are not negative", restricted))
-    return Hypothesis("A1", "holds")
+    return None
 
 
 def drains_when_empty(study: Study) -> list[Term]:
@@ -59,7 +77,7 @@ def drains_when_empty(study: Study) -> list[Term]:
     return found
 
 
-def _empty_states(study: Study) -> Hypothesis:
+def _empty_states(study: Study) -> Hypothesis | None:
     """(A2) Nothing leaves an empty state. The user's own split can break this where the equations do not."""
     dynamics, found = setting(study).dynamics, optional(generation, study)
     if draining := drains_when_empty(study):
@@ -82,10 +100,10 @@ def _empty_states(study: Study) -> Hypothesis:
         for term in own:
             if term.gain and not dynamics.signs.shows(face(term.value), NONNEGATIVE):
                 return Hypothesis("A2", "restricted", Reason("where terms such as {} are not negative", term.formula))
-    return Hypothesis("A2", "holds")
+    return None
 
 
-def _invariance(study: Study) -> Hypothesis:
+def _invariance(study: Study) -> Hypothesis | None:
     """(A4) Without infection, no infected state gains or loses anything."""
     sick, found = infected(study).states, optional(generation, study)
     face, chosen = setting(study).dynamics.face(sick), found.split if found else split(study)
@@ -96,7 +114,7 @@ def _invariance(study: Study) -> Hypothesis:
                     return Hypothesis(
                         "A4", "fails", Reason("the term {} changes {} when nobody is infected", term.size, Sym(state))
                     )
-    return Hypothesis("A4", "holds")
+    return None
 
 
 def _stability(study: Study) -> Hypothesis:
