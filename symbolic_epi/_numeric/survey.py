@@ -1,0 +1,108 @@
+"""Following a solution until it settles, to learn where it goes and how much of it is worth showing."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from symbolic_epi._numeric.ode import Path, Stopped, steps, with_fallback
+from symbolic_epi._numeric.vector_field import Array, System
+
+_TOLERANCE, _MOST_STEPS = 1e-8, 12_000
+_LONGEST = 1e13  # in units of the fastest rate
+_STILL, _NEAR = 1e-4, 1e-2  # as shares of a state's range
+_PEAKS_SHOWN = 6
+_ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+
+
+def survey(system: System, start: Array, watched: Sequence[int]) -> Path:
+    """At the solver's own steps. It is complete once the watched states have come to rest."""
+
+    def follow(floor: Array) -> Path:
+        times, points, due = [0.0], [start], 0.0
+        try:
+            for step in steps(system, start, _LONGEST / _speed(system, start), _TOLERANCE, floor, _MOST_STEPS):
+                times.append(step.time)
+                points.append(step.point)
+                if step.time > due:
+                    due = 1.3 * step.time
+                    if _is_still(system, np.array(times), np.array(points), watched):
+                        break
+            else:
+                if not _is_still(None, np.array(times), np.array(points), watched):
+                    raise Stopped("too long", times[-1])
+        except Stopped as stop:
+            return Path(np.array(times), np.array(points), stop.ending, stop.time, floor=floor)
+        return Path(np.array(times), np.array(points), "complete", times[-1], floor=floor)
+
+    return with_fallback(start, follow, enough=("complete", "blow-up", "too long"))
+
+
+def _speed(system: System, point: Array) -> float:
+    try:
+        return float(np.abs(system.jacobian(point).diagonal()).max()) or 1.0
+    except (ArithmeticError, ValueError):
+        return 1.0
+
+
+def spans(points: Array) -> Array:
+    """Each state's range, which is never so small that rounding would count as a change."""
+    found: Array = np.ptp(points, axis=0) + 1e-6 * np.abs(points).max(axis=0) + 1e-300
+    return found
+
+
+def _is_still(system: System | None, times: Array, points: Array, watched: Sequence[int]) -> bool:
+    recent = points[max(int(np.searchsorted(times, times[-1] / 2)) - 1, 0) :]
+    if (np.ptp(recent, axis=0) > _STILL * spans(points))[watched].any():
+        return False
+    if system is None:
+        return True
+    jacobian = np.nan_to_num(system.jacobian(points[-1])[np.ix_(watched, watched)])
+    has_had_time = times[-1] * _speed(system, points[-1]) > 10
+    return bool(has_had_time and np.linalg.eigvals(jacobian).real.max() * times[-1] < 0.1)
+
+
+def settling_time(path: Path, watched: Sequence[int]) -> float:
+    away = (np.abs(path.points - path.points[-1]) > _NEAR * spans(path.points))[:, watched].any(axis=1)
+    return float(path.times[min(np.flatnonzero(away)[-1] + 1, len(away) - 1)]) if away.any() else path.end
+
+
+def peaks(level: Array) -> list[int]:
+    """The positions of the maxima that stand out from the trough before them."""
+    turns = np.flatnonzero((level[1:-1] > level[:-2]) & (level[1:-1] >= level[2:])) + 1
+    troughs = np.minimum.reduceat(level, [0, *turns])[:-1]
+    return [int(i) for i, trough in zip(turns, troughs, strict=True) if level[i] - trough > _NEAR * np.ptp(level)]
+
+
+def outbreak_time(path: Path, infected: Sequence[int], watched: Sequence[int]) -> float:
+    """A time that shows the first outbreak, and the approach to the limit too unless that takes far longer."""
+    sizes = np.abs(path.points).max(axis=1)
+    if path.ending == "blow-up":
+        return float(path.times[max(int(np.argmax(sizes > 100 * (sizes[0] or 1))) - 1, 1)])
+    chosen = path.points[:, list(infected or watched)]
+    level, whole = (chosen / (np.abs(chosen).max(axis=0) + 1e-300)).sum(axis=1), settling_time(path, watched)
+    tops = peaks(level)
+    if path.ending == "too long" and len(tops) > _PEAKS_SHOWN:
+        whole = float(path.times[tops[_PEAKS_SHOWN]])
+    top = 0 if not tops or level[0] > level[tops[0]] else tops[0]
+    after = level[top : next((i for i in tops if i > top), len(level))]
+    if after[0] - after.min() < _NEAR * np.ptp(level):
+        return whole
+    passed = float(path.times[top + int(np.argmax(after <= after.min() + _NEAR * (after[0] - after.min())))])
+    return whole if whole < 8 * passed or not passed else 1.2 * passed
+
+
+def rounded_up(time: float) -> float:
+    exponent = math.floor(math.log10(time))
+    return next(found for x in _ROUND if (found := float(f"{x}e{exponent}")) >= time)
+
+
+def first_negative(path: Path) -> tuple[int, float] | None:
+    """The first state to fall below 0 by more than rounding, and when."""
+    slack = 1e-9 * np.abs(path.points).max(axis=0) + 1e3 * (0 if path.floor is None else path.floor)
+    rows, columns = np.nonzero(path.points < -slack)
+    if not len(rows):
+        return None
+    values = path.points[: rows[0] + 1, columns[0]]
+    last = int(np.flatnonzero(values >= 0)[-1])
+    return int(columns[0]), float(np.interp(0, -values[last : last + 2], path.times[last : last + 2]))
