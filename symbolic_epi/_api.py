@@ -225,11 +225,21 @@ class Analysis:
             raise finding.verdict.error
         return Verdict(finding)
 
-    def report(self, folder: str | Path, formats: Iterable[str] = ("md", "tex")) -> list[Path]:
-        """Write `folder/<model>/report.md` and so on, with `results.json`, and return the files' paths."""
-        from symbolic_epi._report.files import write_report
+    def report(
+        self,
+        folder: str | Path,
+        formats: Iterable[str] = ("md", "tex"),
+        *,
+        until: float | None = None,
+        series: bool = False,
+    ) -> list[Path]:
+        """Write `folder/<model>/report.md` and the rest, and return the files' paths.
 
-        return write_report(self._numbers.model, Path(folder), formats, self._study.budget)
+        `until` ends the simulations, and `series` adds the section on series solutions.
+        """
+        from symbolic_epi._report.files import Options, write_report
+
+        return write_report(self._numbers.model, Path(folder), Options(formats, self._study.budget, until, series))
 
 
 def analyze(

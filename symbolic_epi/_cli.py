@@ -56,6 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("models", nargs="+", metavar="MODEL", help=_MODEL)
     report.add_argument("-o", "--output", default="reports", type=Path, metavar="DIR", help="default: reports")
     report.add_argument("--format", default="md,tex", metavar="LIST", help="md, tex or both (default: md,tex)")
+    report.add_argument("--series", action="store_true", help="add the section on series solutions")
 
     show = commands.add_parser(
         "show",
@@ -69,10 +70,6 @@ def _parser() -> argparse.ArgumentParser:
     style = show.add_mutually_exclusive_group()
     style.add_argument("--json", action="store_true", help="print JSON")
     style.add_argument("--latex", action="store_true", help="print LaTeX")
-    show.add_argument("--scenario", metavar="S", help="compute numbers at this scenario of the model")
-    show.add_argument(
-        "--set", action="append", default=[], metavar="NAME=VALUE", help="change a value; may be repeated"
-    )
 
     about = "check hand-derived formulas: a verdict, a counterexample and the smallest repair"
     check = commands.add_parser(
@@ -95,7 +92,32 @@ def _parser() -> argparse.ArgumentParser:
     )
     verify.add_argument("file", type=Path, metavar="FILE", help="a certificates.json, or the folder that holds it")
 
-    for command in (report, show, check, verify):
+    simulate = commands.add_parser(
+        "simulate",
+        help="integrate a model, to CSV or a figure",
+        description="Integrate a model at its values, and say which equilibrium the solution approaches."
+        " The exit status is 3 if the integration stops early.",
+    )
+    simulate.add_argument("model", metavar="MODEL", help=_MODEL)
+    simulate.add_argument(
+        "--method",
+        choices=("auto", "rk4", "madm"),
+        default="auto",
+        help="adaptive and stiff-aware (default), classical Runge-Kutta, or multistage Adomian",
+    )
+    simulate.add_argument("--step", type=float, metavar="H", help="for rk4 and madm (default: small enough for 1e-6)")
+    simulate.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help=".csv, .svg, .pdf or .png (default: print CSV)"
+    )
+
+    for command in (report, simulate):
+        command.add_argument("--until", type=float, metavar="T", help="simulate to this time (default: chosen to fit)")
+    for command in (show, simulate):
+        command.add_argument("--scenario", metavar="S", help="use the values of this scenario of the model")
+        command.add_argument(
+            "--set", action="append", default=[], metavar="NAME=VALUE", help="change a value; may be repeated"
+        )
+    for command in (report, show, check, simulate, verify):
         command.add_argument(
             "--budget", type=float, default=1, metavar="N", help="allow each step N times the usual work"
         )

@@ -11,13 +11,16 @@ from functools import partial
 
 from symbolic_epi._analysis.catalogue import result
 from symbolic_epi._analysis.disease_free import parameters
+from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.overview import assumptions, main_results, notes
+from symbolic_epi._analysis.study import Study
 from symbolic_epi._api import prepare
 from symbolic_epi._errors import InputError
 from symbolic_epi._model import Claim
 from symbolic_epi._read.files import example_names, example_text, load
 from symbolic_epi._report.data import as_json
 from symbolic_epi._report.terminal import as_latex, as_text
+from symbolic_epi._syntax.reasons import NoResult
 from symbolic_epi._syntax.text import text
 
 _QUIET_SECONDS = 2.0
@@ -38,13 +41,17 @@ def _announced(model: str, work: str) -> Iterator[None]:
         timer.cancel()
 
 
-def show(options: argparse.Namespace) -> None:
+def _prepared(options: argparse.Namespace) -> tuple[Study, Numbers]:
     settings = {}
     for setting in options.set:
         name, equals, settings[name.strip()] = setting.partition("=")
         if not equals:
             raise InputError(f"--set {setting} gives no value", "Write it as --set beta=0.3.")
-    study, numbers = prepare(load(options.model), options.scenario, settings, options.budget)
+    return prepare(load(options.model), options.scenario, settings, options.budget)
+
+
+def show(options: argparse.Namespace) -> None:
+    study, numbers = _prepared(options)
     results = []
     for name in dict.fromkeys(options.names or main_results(study)):
         with _announced(study.model.name, name):
@@ -65,7 +72,7 @@ def show(options: argparse.Namespace) -> None:
 
 
 def report(options: argparse.Namespace) -> None:
-    from symbolic_epi._report.files import checked_formats, write_report
+    from symbolic_epi._report.files import Options, checked_formats, write_report
 
     formats = checked_formats(part.strip() for part in options.format.split(","))
     models = [load(source) for source in dict.fromkeys(options.models)]
@@ -77,8 +84,53 @@ def report(options: argparse.Namespace) -> None:
     for model, found in zip(models, warnings, strict=True):
         for note in found:
             _say(f"warning: {note}")
-        paths = write_report(model, options.output, formats, options.budget, partial(_announced, model.name))
-        _say(f"wrote {', '.join(map(str, paths))}")
+        wanted = Options(formats, options.budget, options.until, options.series)
+        paths = write_report(model, options.output, wanted, partial(_announced, model.name))
+        main = [str(path) for path in paths if path.parent == paths[0].parent]
+        _say(f"wrote {', '.join(main)}" + f", and figures in {paths[-1].parent}" * (len(paths) > len(main)))
+
+
+def simulate(options: argparse.Namespace) -> int:
+    from symbolic_epi._analysis.derivation.simulation import experiment_at
+    from symbolic_epi._analysis.fixed_steps import stepped
+    from symbolic_epi._analysis.simulation import checked_time, grid
+    from symbolic_epi._report import runs
+    from symbolic_epi._report.files import notation_of
+    from symbolic_epi._report.writing import write_files
+
+    extension = options.output.suffix[1:].lower() if options.output else "csv"
+    if extension not in ("csv", "svg", "pdf", "png"):
+        raise InputError(
+            f"cannot tell what to write to {options.output}", "End its name with .csv, .svg, .pdf or .png."
+        )
+    if checked_time(options.step, "the step") and options.method == "auto":
+        raise InputError("the method auto chooses its own steps", "Leave out --step, or add --method rk4.")
+    until, (study, numbers) = checked_time(options.until), _prepared(options)
+    with _announced(study.model.name, "the simulation"):
+        try:
+            experiment = experiment_at(study, numbers)
+        except NoResult as failure:
+            remedy = "Add what is missing to the model file, or give it as in --set beta=0.3."
+            raise InputError(f"{study.model.name} cannot be simulated, as {failure}", remedy) from None
+        until = until or experiment.horizon
+        fixed = None if options.method == "auto" else stepped(experiment, options.method, until, options.step)
+        path = fixed.path if fixed else experiment.run(grid(until))
+    for remark in [
+        *(f"warning: {n}" for n in notes(study, numbers)),
+        *runs.remarks(experiment, path, fixed.step if fixed else None),
+    ]:
+        _say(remark)
+    is_table = extension == "csv"
+    content = (
+        runs.as_csv(study.model.states, path)
+        if is_table
+        else runs.as_figure(experiment, path, notation_of(study), extension)
+    )
+    if options.output:
+        write_files(options.output.parent, {options.output.name: content})
+    else:
+        print(content, end="")
+    return 0 if path.ending == "complete" else 3
 
 
 def check(options: argparse.Namespace) -> int:

@@ -5,7 +5,6 @@ import random
 import re
 import subprocess
 import sys
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache
 
@@ -15,7 +14,7 @@ from random_models import random_model
 
 from symbolic_epi._certificate.format import digest
 from symbolic_epi._certificate.verifying import NotConfirmed, verify
-from symbolic_epi._report.files import report_texts
+from symbolic_epi._report.files import Options, report_files
 
 SIR = model_text("S' = m - b*S*I - (m + v)*S; I' = b*S*I - (g + m)*I; R' = g*I + v*S - m*R", 'controls = ["v"]')
 MUTATED = [SIR, *map(source, ["sir-hospital-beds", "seir-closed", "ross-macdonald", "sli-vertical-transmission"])]
@@ -24,7 +23,7 @@ SLOW = ("hiv-zika-coinfection-romero-2025", "malaria-chitnis-2008", "tuberculosi
 
 @cache
 def files(text):
-    texts = report_texts(replace(load(text)._data, claims=()), [], 1, nullcontext)
+    texts = report_files(replace(load(text)._data, claims=()), Options(formats=[]))
     return texts["certificates.json"], texts["results.json"]
 
 

@@ -20,6 +20,7 @@ from symbolic_epi._analysis import (
     stability,
     volterra,
 )
+from symbolic_epi._analysis.elasticity import elasticity
 from symbolic_epi._analysis.endemic import Absent, absent_with_only
 from symbolic_epi._analysis.final_size import final_size
 from symbolic_epi._analysis.infected import infected
@@ -182,6 +183,7 @@ _RESULTS: dict[str, Callable[..., Entry]] = {
     "invasion": _invasion,
     "type_number": lambda study, state: Entry(lambda: control.type_number(study, _symbol(state)), _evaluated),
     "critical": _critical,
+    "elasticity": lambda study, number, parameter: Entry(lambda: elasticity(study, number, parameter), _evaluated),
     "routh": lambda study, listed: _of_polynomial(study, spectrum.routh_formulas, listed),
     "hurwitz": lambda study, listed: _of_polynomial(study, spectrum.hurwitz_formulas, listed),
 }

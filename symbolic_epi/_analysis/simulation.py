@@ -13,6 +13,7 @@ from symbolic_epi._analysis.derivation.numbers import Branch
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.start import Start
 from symbolic_epi._analysis.study import Study, optional
+from symbolic_epi._errors import InputError
 from symbolic_epi._numeric import ode, survey
 from symbolic_epi._numeric.ode import Path
 from symbolic_epi._numeric.vector_field import Array
@@ -89,10 +90,20 @@ class Experiment:
             is_free = self._infected and (np.abs(path.points[-1]) < _CLOSE * spans)[self._infected].all()
             return Fate("free" if is_free else "settles", settled)
         late = path.points[path.times > path.end / 2]
-        return Fate("oscillates" if any(len(survey.peaks(late[:, i])) > 2 for i in self._watched) else "drifts", path.end)
+        return Fate(
+            "oscillates" if any(len(survey.peaks(late[:, i])) > 2 for i in self._watched) else "drifts", path.end
+        )
 
     def run(self, times: Array) -> Path:
         return ode.adaptive(self.start.system, self.start.floats, times)
+
+
+def checked_time(time: float | None, what: str = "the end time") -> float | None:
+    if time is not None and (isinstance(time, bool) or not isinstance(time, int | float) or not 1e-100 < time < 1e100):
+        raise InputError(
+            f"{what} {time!r} is not a positive number", "Give one in the model's unit of time, such as 150."
+        )
+    return time
 
 
 def grid(until: float) -> Array:

@@ -25,7 +25,17 @@ Cases: TypeAlias = list[list[Test]]
 
 IMAGINARY = Sym("·i")
 _RELATIONS: dict[str, Relation] = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "=": "=", "!=": "!="}
-_WITH_ARGUMENTS = ("only", "invasion", "type_number", "critical", "routh", "hurwitz", "charpoly")
+_WITH_ARGUMENTS = (
+    "only",
+    "invasion",
+    "type_number",
+    "critical",
+    "elasticity",
+    "series",
+    "routh",
+    "hurwitz",
+    "charpoly",
+)
 _COORDINATES = {"star": "endemic", "dfe": "dfe"}
 _CONDITIONS = (".exists", ".stable", ".unstable", ".globally_stable")
 _EXAMPLES = "Claims look like R0 = beta/gamma, R0 ~ 2.38, Rc < R0 or dfe.stable if R0 < 1."

@@ -38,9 +38,13 @@ class Path:
     floor: Array | None = None
 
     @property
+    def has_floor(self) -> bool:
+        return self.floor is not None and bool(self.floor[0] > _LEAST)
+
+    @property
     def accurate_until(self) -> float | None:
         """None if it is accurate throughout."""
-        bad = np.flatnonzero(self.error > ACCURACY) if self.error is not None else []
+        bad = np.flatnonzero(False if self.error is None else self.error > ACCURACY)
         return float(self.times[max(bad[0] - 1, 0)]) if len(bad) else None
 
 
@@ -115,7 +119,9 @@ def _sampled(system: System, start: Array, times: Array, tolerance: float, floor
     return Path(times, np.array(rows), "complete", float(times[-1]), floor=floor)
 
 
-def with_fallback(start: Array, run: Callable[[Array], Path], enough: tuple[Ending, ...] = ("complete", "blow-up")) -> Path:
+def with_fallback(
+    start: Array, run: Callable[[Array], Path], enough: tuple[Ending, ...] = ("complete", "blow-up")
+) -> Path:
     """With purely relative error control if that gets through, and otherwise with a floor under each state."""
     best = run(np.full(len(start), _LEAST))
     for share in _FLOORS:
@@ -128,7 +134,7 @@ def with_fallback(start: Array, run: Callable[[Array], Path], enough: tuple[Endi
 
 
 def deviation(path: Path, reference: Path) -> Array:
-    """The largest relative difference at each time of the path. Near a change of sign it is relative to nearby sizes."""
+    """The largest relative difference at each time of the path. A state that changes sign is given a floor."""
     count = min(len(path.times), len(reference.times))
     ours, theirs = path.points[:count], reference.points[:count]
     size, crosses = np.abs(theirs), (theirs.min(axis=0) < 0) & (theirs.max(axis=0) > 0)

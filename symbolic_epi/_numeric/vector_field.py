@@ -31,7 +31,9 @@ _WIDE: Arithmetic = {
 class System:
     """Outside their domain, the functions raise ArithmeticError or ValueError."""
 
-    def __init__(self, equations: Mapping[str, Expr], where: Mapping[str, Expr], values: Mapping[str, Fraction]) -> None:
+    def __init__(
+        self, equations: Mapping[str, Expr], where: Mapping[str, Expr], values: Mapping[str, Fraction]
+    ) -> None:
         self.states, self.values = tuple(equations), values
         self.program = Program([*equations, *values], where)
         self.outputs = [self.program.add(rate) for rate in equations.values()]

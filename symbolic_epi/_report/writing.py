@@ -7,13 +7,14 @@ from pathlib import Path
 from symbolic_epi._errors import InputError
 
 
-def write_files(folder: Path, texts: Mapping[str, str]) -> list[Path]:
-    drafts = {folder / name: folder / f".{name}.{os.getpid()}.tmp" for name in texts}
+def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> list[Path]:
+    drafts = {(path := folder / name): path.with_name(f".{path.name}.{os.getpid()}.tmp") for name in contents}
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        for path in drafts:
+            path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            for draft, content in zip(drafts.values(), texts.values(), strict=True):
-                draft.write_text(content, encoding="utf-8", newline="\n")
+            for draft, content in zip(drafts.values(), contents.values(), strict=True):
+                draft.write_bytes(content.encode() if isinstance(content, str) else content)
             for path, draft in drafts.items():
                 draft.replace(path)
         finally:

@@ -35,7 +35,7 @@ class Kit:
         self._format = format
         self._notation = notation
         self._frame = Frame(LINE_WIDTH, can_scale=format == "tex")
-        self._statements = 0
+        self._statements = self._figures = 0
         self.kinds: list[str] = []
 
     def show(self, value: object, room: float = INLINE_ROOM) -> Markup:
@@ -91,6 +91,10 @@ class Kit:
             self.kinds.append(kind)
         self._statements += 1
         return self._statements
+
+    def number_figure(self) -> int:
+        self._figures += 1
+        return self._figures
 
     def end_proof(self, body: str) -> Markup:
         return markup.end_proof(body, self._format)

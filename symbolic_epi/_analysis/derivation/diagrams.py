@@ -1,0 +1,11 @@
+"""What the compartment diagram and the bifurcation diagram show."""
+
+from symbolic_epi._analysis.derivation.shared import Desk
+
+
+def flow_diagram(desk: Desk) -> None:
+    return None
+
+
+def branch_diagram(desk: Desk) -> None:
+    return None

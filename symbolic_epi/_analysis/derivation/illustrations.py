@@ -1,0 +1,47 @@
+"""The parts of a report that work in floating point. They follow the derivation, and draw on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from symbolic_epi._analysis.derivation.diagrams import branch_diagram, flow_diagram
+from symbolic_epi._analysis.derivation.sensitivity import sensitivity_section
+from symbolic_epi._analysis.derivation.series import series_section
+from symbolic_epi._analysis.derivation.shared import Desk
+from symbolic_epi._analysis.derivation.simulation import SimulationSection, simulation_section
+from symbolic_epi._analysis.derivation.whole import Derivation, Progress
+from symbolic_epi._analysis.numbers import Numbers
+from symbolic_epi._analysis.study import Study
+from symbolic_epi._model import ModelData
+
+
+@dataclass(frozen=True)
+class Illustrations:
+    simulation: SimulationSection
+    flows: Any
+    branches: Any
+    sensitivity: Any
+    series: Any
+
+
+def illustrate(
+    study: Study,
+    derivation: Derivation,
+    scenarios: Mapping[str, ModelData],
+    until: float | None,
+    with_series: bool,
+    progress: Progress,
+) -> Illustrations:
+    """Results that it asks for join those of the derivation."""
+    desk = Desk(study, Numbers(study, study.model))
+    models = dict([(None, study.model), *scenarios.items()])
+    desk.results = derivation.results
+    with progress("simulations"), study.field.meter.step():
+        simulation = simulation_section(study, models, derivation.scenarios, until)
+    with progress("diagrams"), study.field.meter.step():
+        flows, branches = flow_diagram(desk), branch_diagram(desk)
+    with progress("sensitivity"), study.field.meter.step():
+        sensitivity = sensitivity_section(desk)
+    with progress("series solutions"), study.field.meter.step():
+        series = series_section(desk, simulation.until or None) if with_series else None
+    return Illustrations(simulation, flows, branches, sensitivity, series)

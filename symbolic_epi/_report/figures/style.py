@@ -1,0 +1,125 @@
+"""The one style of every figure. Lines differ in dash as well as colour, so they stay apart in greyscale."""
+
+import io
+import logging
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import ScalarFormatter
+
+from symbolic_epi._report.typeset.formulas import Maths
+from symbolic_epi._report.typeset.notation import Notation
+from symbolic_epi._syntax.text import text
+from symbolic_epi._syntax.tree import Sym
+
+COLUMN, PAGE = 3.4, 6.2  # inches. A figure is drawn at the size that it is printed at.
+# From the palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
+BLUE, RED, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+BLACK, GREY = "#000000", "#808080"
+_DASHES = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (9, 2)), (0, (4, 1, 1, 1, 1, 1))]
+LINES: list[dict[str, Any]] = [
+    {"color": colour, "linestyle": dash}
+    for colour, dash in zip((BLUE, RED, GREEN, BLACK, PURPLE, ORANGE), _DASHES, strict=True)
+]
+_SETTINGS: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "font.size": 9,
+    "mathtext.fontset": "stix",
+    "axes.labelsize": 10,
+    "axes.titlesize": 9,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-3, 5),
+    "axes.formatter.useoffset": False,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "legend.handlelength": 2.4,
+    "legend.handletextpad": 0.4,
+    "legend.columnspacing": 1.0,
+    "legend.borderaxespad": 0.2,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+    "svg.hashsalt": "symbolic-epi",
+    "savefig.dpi": 300,
+}
+_NO_DATES: dict[str, dict[str, None]] = {
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "png": {"Software": None},
+}
+EXTENSIONS = tuple(_NO_DATES)
+
+
+class Labels:
+    def __init__(self, notation: Notation) -> None:
+        self._notation = notation
+
+    def __call__(self, item: Maths | str) -> str:
+        """A formula, or a symbol by its name, as the report sets it."""
+        formula: Any = Sym(item) if isinstance(item, str) else item
+        latex = self._notation.inline(formula).replace(r"\dfrac", r"\frac").replace(r"\tfrac", r"\frac")
+        return f"${latex}$" if _can_be_set(latex) else self.words(text(formula))
+
+    @staticmethod
+    def words(written: str) -> str:
+        """Text, which stays text."""
+        return " ".join(written.split()).replace("$", r"\$")
+
+
+@cache
+def _can_be_set(latex: str) -> bool:
+    try:
+        MathTextParser("path").parse(f"${latex}$")
+    except ValueError:
+        return False
+    return True
+
+
+class _PowerOfTen(ScalarFormatter):
+    """Only the common factor is set as maths, which is slow."""
+
+    def get_offset(self) -> str:
+        return rf"$\times 10^{{{self.orderOfMagnitude}}}$" if super().get_offset() else ""
+
+
+def panels(count: int = 1, columns: int = 2, height: float = 2.0) -> tuple[Figure, list[Axes]]:
+    """One panel fills a column, and several fill the page. `height` is that of each, in inches."""
+    columns = min(count, columns)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(COLUMN if columns == 1 else PAGE, rows * height), layout="constrained")
+    every = [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
+    for axis in (axis for axes in every for axis in (axes.xaxis, axes.yaxis)):
+        axis.set_major_formatter(_PowerOfTen())
+    return figure, every
+
+
+def legend_above(axes: Axes, columns: int = 4) -> None:
+    """Where it can hide no curve."""
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=columns)
+
+
+def rendered(draw: Callable[[], Figure], extensions: Sequence[str]) -> dict[str, bytes]:
+    """The same bytes on every run, whatever the user's own matplotlib settings."""
+    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    with matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # such as a letter of a user's text that the font lacks
+        figure, files = draw(), {}
+        if engine := figure.get_layout_engine():  # once, and not again for each format
+            figure.set_dpi(72)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        for extension in extensions:
+            figure.savefig(content := io.BytesIO(), format=extension, metadata=_NO_DATES[extension])
+            files[extension] = content.getvalue()
+    return files
