@@ -3,9 +3,9 @@
 from symbolic_epi._analysis.derivation.shared import Desk
 
 
-def flow_diagram(desk: Desk) -> None:
+def flow_diagram(desk: Desk) -> object:
     return None
 
 
-def branch_diagram(desk: Desk) -> None:
+def branch_diagram(desk: Desk) -> object:
     return None

@@ -3,5 +3,5 @@
 from symbolic_epi._analysis.derivation.shared import Desk
 
 
-def sensitivity_section(desk: Desk) -> None:
+def sensitivity_section(desk: Desk) -> object:
     return None

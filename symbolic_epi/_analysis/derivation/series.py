@@ -3,5 +3,5 @@
 from symbolic_epi._analysis.derivation.shared import Desk
 
 
-def series_section(desk: Desk, until: float | None) -> None:
+def series_section(desk: Desk, until: float | None) -> object:
     return None
