@@ -44,6 +44,7 @@ FORMS = {
     "K": Form("ngm.K", _FORMULAS, "At {at}, F V^-1 is"),
     "value": Form("{number}", Expr, "At {at}, F >= 0, V is a non-singular M-matrix, and {radius} is"),
     "critical": Form("critical({0}{strain})", Expr, "At {at}, {radius} is 1 when {0} is"),
+    "elasticity": Form("elasticity({number},{0})", Expr, "At {at}, the elasticity in {0} of {radius} is{sign}"),
     "type_number": Form("type_number({0})", Expr, "The type reproduction number of {0} is"),
     "bifurcation": Form(
         "bifurcation",
@@ -84,6 +85,7 @@ class Speaker:
             One=self._equilibria(at, "An").replace("the", "The", 1) if at else "",
             radius="the spectral radius of F V^-1" + (not about.is_whole) * f" on {', '.join(about.block)}",
             zeros=f", apart from {about.details[0]} at 0," if about.details and about.details[0] else "",
+            sign=f" {about.details[1]}, and equal to" if about.details[1:2] not in ((), ("",)) else "",
             backward=" backward exactly when" * isinstance(value, Condition),
             given=f", and {self.criteria(about.given)}" if about.given else "",
         )
