@@ -34,6 +34,12 @@ class Fate:
     time: float
     branch: Branch | None = None
 
+    @property
+    def stability(self) -> str | None:
+        """Of the branch, with eigenvalues at 0 set aside."""
+        growth = max((z[0] for z in self.branch.eigenvalues if any(z)), default=0) if self.branch else 0
+        return "unstable" if growth > 0 else "stable" if growth < 0 else None
+
 
 @dataclass(frozen=True)
 class Experiment:

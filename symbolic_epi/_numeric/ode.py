@@ -98,10 +98,16 @@ def _solver(field: System | Logarithmic, time: float, start: Array, until: float
     """LSODA changes to a stiff method where it needs one. Its own first step fails where a state is 0."""
     from scipy.integrate import LSODA
 
-    first = min(1e-8 / (float(np.abs(field.jacobian(start).diagonal()).max()) or 1 / until), until - time)
-    return LSODA(
-        lambda _, x: field.rates(x), time, start, until, first, rtol=rtol, atol=atol, jac=lambda _, x: field.jacobian(x)
-    )
+    def rates(_: float, point: Array) -> Array:
+        try:
+            return field.rates(point)
+        except (ArithmeticError, ValueError):  # a trial step has left the domain, and this makes it try a shorter one
+            return np.full(len(point), _HUGE)
+
+    field.rates(start)
+    slopes = np.abs(field.jacobian(start))
+    first = min(1e-8 / float(slopes.diagonal().max() or slopes.max() or 1), 1e-8 * (until - time))
+    return LSODA(rates, time, start, until, first, rtol=rtol, atol=atol, jac=lambda _, x: field.jacobian(x))
 
 
 def _has_exploded(start: Array, point: Array) -> bool:

@@ -14,7 +14,7 @@ _FATES = {
     "drifts": "the solution has not settled by t = {}, which is as far as it was followed",
     "blow-up": "warning: the solution grows without bound, and cannot be followed past t = {}",
     "undefined": "warning: the integration fails at t = {}, where a right-hand side is not defined",
-    "stalled": "warning: the integration fails at t = {}, where a right-hand side seems to have a pole or a jump",
+    "stalled": "warning: the integration fails at t = {}, where a rate has a pole or a jump, or stops being real",
 }
 
 
@@ -40,8 +40,7 @@ def remarks(experiment: Experiment, path: Path, step: float | None) -> Iterator[
         yield f"[initial] leaves out {', '.join(start.filled)}: each starts at its disease-free value, or else at 0"
     if fate.branch:
         name = f"branch {fate.branch.position} of " * bool(fate.branch.position) + fate.branch.equilibrium
-        growth = max((real for real, _ in fate.branch.eigenvalues), default=0)
-        verdict = ", which is unstable" if growth > 0 else ", which is stable" if growth < 0 else ""
+        verdict = f", which is {fate.stability}" if fate.stability else ""
         yield f"the solution approaches the equilibrium {name}{verdict}, and is near it from about t = {fate.time:.3g}"
     else:
         yield _FATES[fate.kind].format(f"{fate.time:.6g}" if "warning" in _FATES[fate.kind] else f"{fate.time:.3g}")
