@@ -130,14 +130,14 @@ def _fed(study: Study, total: Total, known: Sequence[Bounded]) -> tuple[Balance,
         raise Undecided("the total is fed by a state that has no bound")
     for earlier in known:
         if shares := [sources.pop(x) / weight for x, weight in earlier.total.items() if x in sources]:
-            pull = extreme(study, "max", (_gross(study, share) for share in shares))
+            pull = extreme(study, "max", (gross(study, share) for share in shares))
             parts.append(Product(pull, (earlier.room,)))
             for key, rate in by_states(study, pull * earlier.room)[0].items():
                 rates[key] = rates.get(key, field.zero) + rate
     return rates, parts
 
 
-def _gross(study: Study, rate: Rat) -> Rat:
+def gross(study: Study, rate: Rat) -> Rat:
     """A rate whose sign is open, without its negative terms."""
     if has_sign(setting(study).dynamics.signs, rate, POSITIVE):
         return rate
@@ -156,7 +156,7 @@ def ceiling(study: Study, total: Total, known: Sequence[Bounded] = ()) -> Bounde
     _require_positive(study, steady)
     if not (inflow or growing):
         raise Undecided("nothing feeds the total")
-    decay = extreme(study, "min", steady or [_gross(study, -loss) for loss in losses.values()])
+    decay = extreme(study, "min", steady or [gross(study, -loss) for loss in losses.values()])
     peaks = {x: total[x] * (decay - losses[x]) / (crowded[x] + crowded[x]) for x in growing}  # completing the square
     parts += (squares := [Product(crowded[x] * (field[x] - peak) ** 2) for x, peak in peaks.items()])
     inflows = [*filter(None, [inflow]), *(crowded[x] * peak**2 for x, peak in peaks.items())]
@@ -176,7 +176,7 @@ def logistic(study: Study, total: Total, known: Sequence[Bounded] = ()) -> Bound
     squares = {key: rate for key, rate in rates.items() if key and not state_of(study, key)}
     _require(study, termwise(study, -crowding * size**2 - _value(study, squares)))
     inflow, gains = rates.get((), field.zero), [rates.get(key_of(study, x), field.zero) / w for x, w in total.items()]
-    growth = extreme(study, "max", gains if inflow else (_gross(study, gain) for gain in gains))
+    growth = extreme(study, "max", gains if inflow else (gross(study, gain) for gain in gains))
     _require_positive(study, [] if inflow else [growth])
     _require(study, rest := termwise(study, inflow + growth * size - crowding * size**2 - _value(study, rates)))
     decay = growth

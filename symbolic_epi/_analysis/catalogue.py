@@ -12,7 +12,9 @@ from symbolic_epi._analysis import (
     bifurcation,
     control,
     equilibria,
+    extinction,
     generation,
+    perron,
     positivity,
     region,
     reproduction,
@@ -161,6 +163,15 @@ def _invasion(study: Study, state: str) -> Entry:
     return Entry(lambda: invasion(study, _symbol(state)).checked, _at_branches(absent), at=absent)
 
 
+def _globally_stable(study: Study, absent: Absent) -> Theorem[Any]:
+    is_free = equilibria.is_free(study, absent)
+    return extinction.globally_stable(study) if is_free else volterra.globally_stable(study, absent)
+
+
+def _lyapunov(study: Study, absent: Absent) -> Theorem[Any]:
+    return perron.lyapunov(study) if equilibria.is_free(study, absent) else volterra.lyapunov(study, absent)
+
+
 # Each function takes the study and then the texts between the name's round brackets.
 _RESULTS: dict[str, Callable[..., Entry]] = {
     "equations": lambda study: Entry(lambda: _equations(study)),
@@ -203,8 +214,8 @@ _PROPERTIES: dict[str, Callable[..., Entry]] = {
     "exists": lambda study, at: Entry(lambda: equilibria.exists(study, at)),
     "stable": lambda study, at: Entry(lambda: stability.stable(study, at)),
     "unstable": lambda study, at: Entry(lambda: stability.unstable(study, at)),
-    "globally_stable": lambda study, at: Entry(lambda: volterra.globally_stable(study, at)),
-    "lyapunov": lambda study, at: Entry(lambda: volterra.lyapunov(study, at)),
+    "globally_stable": lambda study, at: Entry(lambda: _globally_stable(study, at)),
+    "lyapunov": lambda study, at: Entry(lambda: _lyapunov(study, at)),
 }
 
 

@@ -77,20 +77,28 @@ class Region:
 
 
 class Reckoner:
-    """Signs at the points where the equations are defined."""
+    """Signs at the points where the equations, and any further values, are defined."""
 
-    def __init__(self, dynamics: Dynamics, signs: Signs) -> None:
-        field, self.dynamics = dynamics.field, dynamics
-        self.atoms = set[int]().union(*map(field.closure, dynamics.rates.values()))
-        for value in (*dynamics.rates.values(), *(x for i in sorted(self.atoms) for x in field.atoms[i].parts)):
+    def __init__(self, dynamics: Dynamics, signs: Signs, *values: Rat) -> None:
+        field, values = dynamics.field, (*dynamics.rates.values(), *values)
+        self.dynamics, self.atoms = dynamics, set[int]().union(*map(field.closure, values))
+        atoms = [field.atoms[index] for index in sorted(self.atoms)]
+        for value in (*values, *(part for atom in atoms for part in atom.parts)):
             for factor, _ in value.denominator.factor()[1]:
                 signs = signs if dynamics.is_constant([factor]) else signs.assuming(factor, NONZERO)
-        self.signs, self._defined = signs, set(self.atoms)
+        for atom in atoms:  # exp and log lie on one side of a tangent
+            if atom.kind == "exp":
+                signs = signs.assuming(atom.value - field.one - atom.parts[0], NONNEGATIVE)
+                signs = signs.assuming(atom.value - field.one, signs(atom.parts[0]))
+            elif atom.kind == "log":
+                signs = signs.assuming(atom.parts[0], POSITIVE)
+                signs = signs.assuming(atom.parts[0] - field.one - atom.value, NONNEGATIVE)
+        self.signs = signs
 
     def is_nonnegative(self, part: Product, facts: Facts) -> bool:
         sign = reduce(times, (facts.get(fact) or self.signs(fact) for fact in part.facts), POSITIVE)
         needed = [x for x in (NONNEGATIVE, NONPOSITIVE) if not times(sign, x) & NEGATIVE]
-        is_real = all(is_defined(self.signs, x, set(self._defined)) for x in (part.factor, *part.facts))
+        is_real = all(is_defined(self.signs, x, set(self.atoms)) for x in (part.factor, *part.facts))
         return is_real and (sign == NIL or any(has_sign(self.signs, part.factor, x) for x in needed))
 
     def check(self, value: Rat, parts: Sequence[Product], facts: Facts, free: Sequence[Product] = ()) -> None:
@@ -144,10 +152,10 @@ def domain(dynamics: Dynamics, walls: Sequence[Limit], edges: Mapping[str, Seque
             is_harmless or dynamics.is_constant([base]) or dynamics.signs(base) == POSITIVE, "roots stay clear of 0"
         )
     fixed = (x for x, wall in found.walls.items() if wall.comparison.relation == "=")
-    return _conclude(replace(found, floors=_positive_totals(dynamics, [-room for room in fixed])))
+    return _conclude(replace(found, floors=positive_totals(dynamics, [-room for room in fixed])))
 
 
-def _positive_totals(dynamics: Dynamics, rooms: Sequence[Rat]) -> tuple[Rat, ...]:
+def positive_totals(dynamics: Dynamics, rooms: Sequence[Rat]) -> tuple[Rat, ...]:
     """The totals in those rooms that are a total less a positive constant."""
     offsets = ((room, dynamics.face(dynamics.rates)(room)) for room in rooms)
     totals = (room - offset for room, offset in offsets if has_sign(dynamics.signs, offset, NEGATIVE))
@@ -173,7 +181,7 @@ def absorbing(within: Theorem[Region], bounds: Sequence[Limit]) -> Theorem[Regio
         for pull in pulls:
             row[place[pull.facts[0]]] -= pull.factor
     require(is_m_matrix(dynamics.signs, M), "every excess decays")
-    floors = _positive_totals(dynamics, [room for room, row in zip(limits, M, strict=True) if sum(map(bool, row)) == 1])
+    floors = positive_totals(dynamics, [room for room, row in zip(limits, M, strict=True) if sum(map(bool, row)) == 1])
     return _conclude(Region(dynamics, within.value.walls, limits, within.value.floors + floors), within)
 
 
