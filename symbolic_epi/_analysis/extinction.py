@@ -43,8 +43,14 @@ def _require_one_resting_point(study: Study) -> None:
     region(study)
     found = absorbing(study).theorem.value
     held = [wall.comparison for room, wall in found.walls.items() if room not in domain(study).value.walls]
-    loose = [c for c in held if c.relation != "=" or not {*names(c.left)}.isdisjoint({*study.model.states} - {*rest.coordinates})]
-    moving = [x for x in kernel.uninfected_rates(found, rest, sick) if not kernel.settles(reckoner(study).signs, rest, x)]
+    loose = [
+        c
+        for c in held
+        if c.relation != "=" or not {*names(c.left)}.isdisjoint({*study.model.states} - {*rest.coordinates})
+    ]
+    moving = [
+        x for x in kernel.uninfected_rates(found, rest, sick) if not kernel.settles(reckoner(study).signs, rest, x)
+    ]
     if any(c.relation == "=" for c in loose) or any(not any(rates.values()) for rates in moving):
         raise Undecided("the population is closed, so an outbreak may end at another disease-free state")
     if moving:

@@ -75,7 +75,9 @@ def _criteria(study: Study) -> list[Criterion]:
     signs, found = number.radius.value.source.signs, list[Criterion]()
     for radius in (part.radius.value for part in number.parts or [number]):
         is_closed = threshold.relation == "<=" and radius.margin is not None
-        found += [(radius.margin, NONPOSITIVE)] if is_closed and radius.margin else [(x, POSITIVE) for x in radius.below]
+        found += (
+            [(radius.margin, NONPOSITIVE)] if is_closed and radius.margin else [(x, POSITIVE) for x in radius.below]
+        )
     return [*found, *(criterion for comparison in further for criterion in meaning(signs, comparison, ()))]
 
 

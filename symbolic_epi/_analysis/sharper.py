@@ -52,7 +52,7 @@ def _limit(study: Study, state: str, ceilings: Mapping[str, tuple[Compare, Rat]]
     if signs(crowding := own.get(key_of(study, state, 2), field.zero)) == NEGATIVE:
         parts.append(Product(-crowding * ceilings[state][1] ** 2))
     taken = field.ring.sum(field.ring.product([part.factor, *part.facts]) for part in parts)
-    walls = {room: NONNEGATIVE for room in absorbing(study).domain.value.walls}
+    walls = dict.fromkeys(absorbing(study).domain.value.walls, NONNEGATIVE)
     if (others := Splitter(study, reckoner(study), walls)(-dynamics.rates[state] - taken)) is None:
         raise Undecided("infection may raise the state")
     return Limit(ceilings[state][0], (*parts, *others))

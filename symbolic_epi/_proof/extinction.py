@@ -17,7 +17,6 @@ from symbolic_epi._proof.theorem import Criterion, Subject, Theorem, _conclude, 
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import ONE, Condition, Expr
 
-
 Stage: TypeAlias = Mapping[str, Sequence[Product]]  # a diagonal block of F - V, with each state's shortfall as a sum
 
 
@@ -51,7 +50,10 @@ def uninfected_rates(region: Region, rest: Rest, infected: Sequence[str]) -> lis
     rates = {x: field.expand(face(dynamics.rates[x])) for x in dynamics.live if x not in known}
     uses = {x: {field.atoms[index].name for index in field.symbols(rate)} for x, rate in rates.items()}
     return [
-        {x: dynamics.point({y: rest.coordinates[y] for y in rates if y in uses[x] and y not in block})(rates[x]) for x in block}
+        {
+            x: dynamics.point({y: rest.coordinates[y] for y in rates if y in uses[x] and y not in block})(rates[x])
+            for x in block
+        }
         for block in components(uses)
     ]
 
@@ -77,7 +79,8 @@ def strict_term(region: Region, signs: Signs, stage: Stage) -> Product | None:
     It is positive, or a positive multiple of a room that would at once grow from 0.
     """
     signs = signs.declaring({signs.field.index(state): POSITIVE for state in stage})
-    for part in (part for parts in stage.values() for part in parts if has_sign(signs, part.factor, POSITIVE)):
+    terms = sorted((part for parts in stage.values() for part in parts), key=lambda part: len(part.facts))
+    for part in (part for part in terms if has_sign(signs, part.factor, POSITIVE)):
         if not part.facts:
             return part
         if len(part.facts) == 1 and (room := part.facts[0]) in region.bounds and region.facts[room] != NIL:
@@ -137,7 +140,9 @@ def globally_stable(
     blocks = uninfected_rates(found, rest, ngm.infected)
     require(all(settles(reckoner.signs, rest, rates) for rates in blocks), "the uninfected states settle")
     walls = tuple(text(wall.comparison) for wall in found.walls.values())
-    return _conclude(condition, region, radius, about=Subject("globally_stable", rest.kind, walls, signs=dynamics.signs))
+    return _conclude(
+        condition, region, radius, about=Subject("globally_stable", rest.kind, walls, signs=dynamics.signs)
+    )
 
 
 @rule
@@ -154,7 +159,9 @@ def lyapunov(
     signs, value = assuming(dynamics.signs, given), field.read_terms(function)
     slopes = slopes_of(dynamics, value)
     inside = signs.declaring({field.index(state): POSITIVE for state, x in point.items() if signs(x) == POSITIVE})
-    require(slopes.keys() <= point.keys() and all(is_defined(inside, x) for x in (value, *slopes.values())), "it is smooth")
+    require(
+        slopes.keys() <= point.keys() and all(is_defined(inside, x) for x in (value, *slopes.values())), "it is smooth"
+    )
     rises = [slope * (field[state] - point[state]) for state, slope in slopes.items()]
     is_least = all(has_sign(inside, x, NONNEGATIVE) for x in rises) or inside.shows(field.ring.sum(rises), NONNEGATIVE)
     require(is_least, "the function is least at the equilibrium")

@@ -91,7 +91,9 @@ def _term(study: Study, found: Extinction, part: Product) -> Expr:
 
 def _shortfalls(study: Study, found: Extinction) -> list[tuple[Expr, Expr]] | None:
     rows = {state: parts for stage in found.stages for state, parts in stage.items() if parts}
-    if len(rows) > MOST_LINES or any(sum(part.factor.length for part in parts) > _LONGEST_TERM for parts in rows.values()):
+    if len(rows) > MOST_LINES or any(
+        sum(part.factor.length for part in parts) > _LONGEST_TERM for parts in rows.values()
+    ):
         return None
     ordered = (state for state in generation(study).ngm.value.infected if state in rows)
     shown = [(Sym(state), add(*(_term(study, found, part) for part in rows[state]))) for state in ordered]

@@ -7,6 +7,7 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.positivity import domain, escape
+from symbolic_epi._analysis.products import opened
 from symbolic_epi._analysis.region import absorbing
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.study import Study, optional, step
@@ -31,6 +32,7 @@ from symbolic_epi._syntax.tree import (
 
 MOST_LINES = 12  # of one kind in a proof
 _LONGEST_LINE = 70  # symbols
+_LONGEST_OPENED = 8  # terms
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,11 @@ def named(study: Study, comparison: Compare) -> Compare:
 
 def product_formula(study: Study, part: Product, limits: Mapping[Rat, Limit]) -> Expr:
     """With each fact in brackets of its own, turned so that no minus sign is left in front."""
-    factor, brackets = writer(study).checked(part.factor), list[Expr]()
+    plain = opened(study, part.factor)
+    is_plainer = plain.length <= _LONGEST_OPENED and len(plain.coefficient_signs()) < len(
+        part.factor.coefficient_signs()
+    )
+    factor, brackets = writer(study).checked(plain if is_plainer else part.factor), list[Expr]()
     for fact in part.facts:
         if fact in limits:
             bound = named(study, limits[fact].comparison)
@@ -147,7 +153,9 @@ def _line(study: Study, region: Region, room: Rat) -> Line:
         rest = (product_formula(study, part, limits) for part in others)
         changes.append(add(estimate, *(term if way == field.one else negate(term) for term in rest)))
         hides_square = any(exponent == 2 and f.length > 1 for p in others for f, exponent in p.factor.factor()[1])
-        if others and not hides_square and not (is_wall and is_beyond):
+        own = room.variables & study.states.keys()
+        hides_total = any(p.facts != (room,) and not own.isdisjoint(p.facts[0].variables) for p in pulls)
+        if others and not (hides_square or hides_total or (is_wall and is_beyond)):
             direct = change_of(region.dynamics, field.read(comparison.left))
             changes = [
                 *changes[is_beyond:],

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from symbolic_epi._analysis.derivation.equilibrium import EquilibriumSection, equilibrium_section
+from symbolic_epi._analysis.derivation.extinction import ExtinctionSection, extinction_section
 from symbolic_epi._analysis.derivation.generation import (
     BifurcationSection,
     GenerationSection,
@@ -53,6 +54,7 @@ class Derivation:
     scalars: list[tuple[str, Expr | None, int | None]]  # each reproduction number's name, symbol and strain
     jacobian: Matrix | None
     free_stability: StabilitySection | None
+    extinction: ExtinctionSection | None
     equilibria: list[EquilibriumSection]
     unshown: list[str]  # the equilibria that have no section
     bifurcation: BifurcationSection | None
@@ -83,6 +85,8 @@ def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress)
         closed = desk("endemic").status == "undefined" and desk("final_size").status == "proved"
     with progress("well-posedness"), study.field.meter.step():  # last, so that its names stay out of other formulas
         region = optional(region_section, desk)
+    with progress("global stability of the disease-free equilibrium"), study.field.meter.step():
+        extinction = optional(extinction_section, desk) if region and free_stability else None
     scalars = _scalars(study)
     with progress("numbers"), study.field.meter.step():
         names = [name for name, _, _ in scalars], ["dfe", *(section.name for section in equilibria)]
@@ -92,8 +96,8 @@ def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress)
     final_size = desk("final_size") if closed else None
     unshown = [f"only({state})" for state in single_strains(study)[_MOST_STRAINS:]]
     return Derivation(
-        letters, variable, live, model, region, free, generation, scalars, jacobian, free_stability, equilibria,
-        unshown, bifurcation, final_size, numbers, desk.results,
+        letters, variable, live, model, region, free, generation, scalars, jacobian, free_stability, extinction,
+        equilibria, unshown, bifurcation, final_size, numbers, desk.results,
     )  # fmt: skip
 
 
