@@ -76,7 +76,9 @@ class Splitter:
                 self._left -= 1
                 if self._left < 0:
                     return None
-                fits = self._judge.is_nonnegative(part := Product(factor, (fact,)), self._facts)
+                is_square = (factor.numerator / fact.numerator).is_polynomial
+                part = Product(factor / fact, (fact, fact)) if is_square else Product(factor, (fact,))
+                fits = self._judge.is_nonnegative(part, self._facts)
                 if fits and (others := self._split(rest, facts[position + 1 :])) is not None:
                     return [part, *others]
         return self._assumed(value) if self._may_assume else None

@@ -1,4 +1,4 @@
-"""Bounds such as S <= S_0: infection only lowers the uninfected states, so they end at or below their resting values."""
+"""Bounds such as S <= S_0: infection only lowers the uninfected states, so they end no higher than they rest."""
 
 from collections.abc import Iterable, Mapping
 

@@ -9,9 +9,11 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.results import definitions_for, formulas_in
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._check.arrays import array_verdict, diagnosed_array
+from symbolic_epi._check.attraction import attraction_verdict
 from symbolic_epi._check.invariants import invariant_verdict, nonnegative_verdict
-from symbolic_epi._check.language import Equality, Invariant, Logical, Side, Statement, result_name
+from symbolic_epi._check.language import Equality, Invariant, Logical, Lyapunov, Side, Statement, result_name
 from symbolic_epi._check.logic import logical_verdict
+from symbolic_epi._check.lyapunov import lyapunov_verdict
 from symbolic_epi._check.polynomials import diagnosed_polynomial, polynomial_verdict
 from symbolic_epi._check.printed import explained, printed_verdict
 from symbolic_epi._check.reading import Reading, leaves, parser_for
@@ -37,6 +39,8 @@ def _formulas(statement: Statement) -> list[Expr]:
             return list(
                 formulas_in([test for case in (*then, *(given or ())) for test in case if isinstance(test, Compare)])
             )
+        case Lyapunov(_, function, given):
+            return [function, *_formulas(Logical(given or []))]
     return list(formulas_in(statement.level))
 
 
@@ -131,7 +135,11 @@ def _is_polynomial(side: Side) -> bool:
 
 def _decided(reading: Reading, statement: Statement) -> Verdict:
     if isinstance(statement, Logical):
-        return logical_verdict(reading, statement)
+        verdict = logical_verdict(reading, statement)
+        further = optional(attraction_verdict, reading, statement) if verdict.verdict == "undecided" else None
+        return further or verdict
+    if isinstance(statement, Lyapunov):
+        return lyapunov_verdict(reading, statement)
     if isinstance(statement, Invariant):
         return invariant_verdict(reading, statement.level) if statement.level else nonnegative_verdict(reading)
     left, right, name = statement.left, statement.right, result_name(statement.left)

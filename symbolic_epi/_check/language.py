@@ -2,6 +2,7 @@
 
 claim     = statement [("if" | "iff") condition]
 statement = condition | side ("=" | "~") side | "nonnegative" | "invariant(" comparison ")"
+          | "lyapunov(" equilibrium "," formula ")"
 condition = test (("and" | "or") test)*
 test      = comparison | a result that is a condition
 side      = formula | "[" side ("," side)* "]"
@@ -9,6 +10,7 @@ side      = formula | "[" side ("," side)* "]"
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -28,6 +30,7 @@ _RELATIONS: dict[str, Relation] = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "
 _WITH_ARGUMENTS = ("only", "invasion", "type_number", "critical", "routh", "hurwitz", "charpoly")
 _COORDINATES = {"star": "endemic", "dfe": "dfe"}
 _CONDITIONS = (".exists", ".stable", ".unstable", ".globally_stable")
+_LYAPUNOV = "Write one such as lyapunov(dfe, k*E + (k + mu)*I) if R0 < 1."
 _EXAMPLES = "Claims look like R0 = beta/gamma, R0 ~ 2.38, Rc < R0 or dfe.stable if R0 < 1."
 
 
@@ -52,7 +55,16 @@ class Invariant:
     level: Compare | None
 
 
-Statement: TypeAlias = Equality | Logical | Invariant
+@dataclass(frozen=True)
+class Lyapunov:
+    """`place` is the name of an equilibrium."""
+
+    place: str
+    function: Expr
+    given: Cases | None = None
+
+
+Statement: TypeAlias = Equality | Logical | Invariant | Lyapunov
 
 
 def result_name(side: Side | None) -> str | None:
@@ -70,6 +82,7 @@ class ClaimParser(Parser):
         super().__init__(text, states, place)
         self.text, self.own, self._printed = text, own, False
         self._spans: dict[int, tuple[Side, Span]] = {}
+        self._places = dict(_COORDINATES)
 
     def claim(self) -> Statement:
         if self.accept("nonnegative"):
@@ -83,10 +96,31 @@ class ClaimParser(Parser):
             found = Invariant(level)
             if not self.accept(")"):
                 raise self.unexpected(")", "Write one comparison, as in invariant(S + I + R = N).")
+        elif self.next.text == "lyapunov" and self.peek(1).kind == "(":
+            found = self._lyapunov()
         else:
             found = self._statement()
         self.finish()
         return found
+
+    def _lyapunov(self) -> Lyapunov:
+        self.take(), self.take()
+        first = self.next
+        if first.text not in ("dfe", "endemic", "only"):
+            raise self.unexpected("dfe, endemic or only(...)", _LYAPUNOV)
+        place = self._result().name[1:]
+        if place != first.text and not re.fullmatch(r"only\([^()]*\)", place):
+            raise self.error(f"{place} is not an equilibrium", _LYAPUNOV, first)
+        if first.text == "only":
+            self._places["star"] = place
+        if not self.accept(","):
+            raise self.unexpected("a comma and a function", _LYAPUNOV)
+        function = self.expression()
+        if not self.accept(")"):
+            raise self.unexpected(")", _LYAPUNOV)
+        if self.next.text == "iff":
+            raise self.error("a Lyapunov function is claimed with if, not iff", _LYAPUNOV)
+        return Lyapunov(place, function, self._cases(self._test(self.side())) if self.accept("if") else None)
 
     def _statement(self) -> Statement:
         left = self.side()
@@ -165,7 +199,7 @@ class ClaimParser(Parser):
         """The result that a name such as `S_star` stands for."""
         state, _, suffix = name.rpartition("_")
         is_one = suffix in _COORDINATES and state in self._states and name not in self.own
-        return Sym(f"@{_COORDINATES[suffix]}[{state}]") if is_one else None
+        return Sym(f"@{self._places[suffix]}[{state}]") if is_one else None
 
     def _noted(self, start: int, atom: Expr) -> Expr:
         self._spans[id(atom)] = atom, (start, self._end())

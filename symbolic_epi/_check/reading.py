@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -17,7 +17,7 @@ from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.stability import signs_where_it_exists
 from symbolic_epi._analysis.study import Study
-from symbolic_epi._check.language import IMAGINARY, ClaimParser, Side
+from symbolic_epi._check.language import IMAGINARY, ClaimParser, Side, result_name
 from symbolic_epi._check.samples import Sampler
 from symbolic_epi._check.verdicts import Question, Sample
 from symbolic_epi._errors import InputError
@@ -108,9 +108,9 @@ class Reading:
         known = {*model.states, *parameters(self.study), *model.where, *model.rescale, *self.variables, IMAGINARY.name}
         return [name for name in self._written if name not in known and name[0] != "@"]
 
-    def formula(self, expr: Expr) -> Expr:
-        """With each result's name replaced by its formula."""
-        expr, found = substitute(expr, self._opened), dict[str, Expr]()
+    def formula(self, expr: Expr, known: Mapping[str, Expr] | None = None) -> Expr:
+        """With each result's name replaced by its formula, or by the one that is `known` for it."""
+        expr, found = substitute(substitute(expr, self._opened), known or {}), dict[str, Expr]()
         for name in (name for name in names(expr) if name.startswith("@")):
             found[name] = self.exact(name[1:])
             if not isinstance(found[name], Expr):
@@ -118,7 +118,8 @@ class Reading:
         return substitute(expr, found)
 
     def value(self, expr: Expr) -> Rat:
-        value = self.field.read_terms(self.formula(expr))
+        # A lone result is read as the kernel read it, so that its radicals are the same atoms.
+        value = (self.field.read if result_name(expr) else self.field.read_terms)(self.formula(expr))
         if self.at is not None and self.field.symbols(value) & self.study.states.keys():
             return equilibrium(self.study, self.at).rest.value.point(value)
         return value

@@ -151,7 +151,8 @@ def lyapunov(
 ) -> Theorem[Expr]:
     """Wherever it is defined in the region, the function is no less than at the point, and does not grow.
 
-    It does not fall along any ray from the point, and `parts` add up to its rate of decrease. The details are the region.
+    It does not fall along any ray from the point, and `parts` add up to its rate of decrease. The details are the
+    comparisons of the region.
     """
     _require_point(region.value, rest.value)
     dynamics, field, point = rest.value.dynamics, rest.value.dynamics.field, rest.value.coordinates
@@ -162,7 +163,7 @@ def lyapunov(
     require(
         slopes.keys() <= point.keys() and all(is_defined(inside, x) for x in (value, *slopes.values())), "it is smooth"
     )
-    rises = [slope * (field[state] - point[state]) for state, slope in slopes.items()]
+    rises = [field.expand(slope * (field[state] - point[state])) for state, slope in slopes.items()]
     is_least = all(has_sign(inside, x, NONNEGATIVE) for x in rises) or inside.shows(field.ring.sum(rises), NONNEGATIVE)
     require(is_least, "the function is least at the equilibrium")
     Reckoner(dynamics, signs, value, *slopes.values()).check(-change_of(dynamics, value), parts, region.value.facts)
