@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from symbolic_epi._algebra.field import Field
-from symbolic_epi._algebra.matrices import determinant
+from symbolic_epi._algebra.matrices import Rows, determinant
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._syntax.reasons import Undefined
 
@@ -21,6 +21,20 @@ def monic_factors(polynomial: Rat, variable: Rat) -> list[Monic]:
         *lower, lead = factor.coefficients(min(variable.variables))
         found += [tuple(c / lead for c in (lead, *reversed(lower)))] * (exponent if lower else 0)
     return found
+
+
+def _common_denominator(field: Field, values: Sequence[Rat]) -> Rat:
+    common = field.one
+    for value in values:
+        common *= (value * common).denominator
+    return common
+
+
+def cleared_characteristic(field: Field, matrix: Rows, variable: Rat) -> Rat:
+    """det(xI - A), with each row multiplied by its common denominator, so that no product needs a gcd."""
+    shifted = [[(variable if i == j else field.zero) - a for j, a in enumerate(row)] for i, row in enumerate(matrix)]
+    scales = [_common_denominator(field, row) for row in shifted]
+    return determinant(field, [[scale * a for a in row] for scale, row in zip(scales, shifted, strict=True)])
 
 
 def hurwitz_determinant(field: Field, coefficients: Sequence[Rat], order: int) -> Rat:
@@ -37,9 +51,7 @@ def lienard_chipart_orders(degree: int) -> range:
 
 def lienard_chipart(field: Field, factor: Monic) -> list[Rat]:
     """The lower coefficients and then the determinants, all of which are positive exactly when it is stable."""
-    common = field.one
-    for coefficient in factor:
-        common *= (coefficient * common).denominator
+    common = _common_denominator(field, factor)
     cleared = [coefficient * common for coefficient in factor]  # polynomials need no gcd at each product
     orders = lienard_chipart_orders(len(factor) - 1)
     # An even power of the common denominator is positive, and so is left in.

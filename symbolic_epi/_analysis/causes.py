@@ -47,12 +47,12 @@ def _is_lower_branch(study: Study, absent: Absent, numbers: Numbers, point: Mapp
     return is_first and numbers.is_complete(absent)
 
 
-def cause_of(study: Study, absent: Absent, numbers: Numbers, growth: Growth) -> Cause:
+def cause_of(study: Study, absent: Absent, numbers: Numbers, growth: Growth, point: Mapping[str, Fraction]) -> Cause:
     if not any(growth.values[state] for state in growth.states):
         return "invasion"
     if not growth.real:
         return "hopf"
-    return "lower-branch" if optional(_is_lower_branch, study, absent, numbers, growth.values) else "real-eigenvalue"
+    return "lower-branch" if optional(_is_lower_branch, study, absent, numbers, point) else "real-eigenvalue"
 
 
 def cause_at(study: Study, absent: Absent, numbers: Numbers) -> Cause:

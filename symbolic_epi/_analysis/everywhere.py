@@ -2,40 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Literal
 
 from symbolic_epi._algebra import matrices
-from symbolic_epi._algebra.budget import OverBudget
-from symbolic_epi._algebra.signs import POSITIVE
+from symbolic_epi._algebra.positivity import is_positive
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.families import parametrisations
 from symbolic_epi._analysis.feedback import Loop, loop
 from symbolic_epi._analysis.generation import setting
-from symbolic_epi._analysis.instability import at_a_glance
+from symbolic_epi._analysis.instability import Findings, at_a_glance, own_instabilities
 from symbolic_epi._analysis.squares import squares_for
 from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._analysis.terms import Flow
+from symbolic_epi._analysis.totals import cancelling
 from symbolic_epi._proof import families as kernel
 from symbolic_epi._proof.elimination import Cases
 from symbolic_epi._proof.families import Family, Squares, Sufficient
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import NoResult, Undecided
+from symbolic_epi._syntax.reasons import Undecided
 
-_MOST_FAMILIES = 5
+Method = Literal["hurwitz", "gain", "dominance"]
+
+_MOST_FAMILIES = 9
+_CONSTRAINT_LENGTHS = (0, 8, 30)  # terms; a long constraint makes every sign costly to read
 _SMALL = 3  # states; up to here the Hurwitz conditions are the shorter proof
-_QUICK_WORK, _LONG_WORK = 2_000_000, 30_000_000
+_QUICK_WORK, _LONG_WORK = 2_000_000, 25_000_000
 
 
 @dataclass(frozen=True)
 class Proof:
-    """By the small-gain theorem if there is a `loop`, and otherwise by Hurwitz determinants."""
+    """`loop` is that of the small-gain theorem, and `change` gives the variables in which the diagonal dominates."""
 
+    method: Method
     cases: Theorem[Cases]
     block: Theorem[Sufficient]
-    loop: Loop | None
     squares: dict[int, Squares]
+    loop: Loop | None
+    change: list[list[int]]
 
     @property
     def is_constrained(self) -> bool:
@@ -44,60 +50,87 @@ class Proof:
 
 
 @step
-def _family(study: Study, cases: Theorem[Cases], constrained: bool) -> Theorem[Family]:
+def _family(study: Study, cases: Theorem[Cases], kept: tuple[int, ...]) -> Theorem[Family]:
     with study.field.meter.attempt(_QUICK_WORK):
-        found = kernel.family(cases, constrained)
+        found = kernel.family(cases, kept)
         matrices.blocks(found.value.jacobian)  # so that a Jacobian that is too large is given up once
     return found
 
 
 def families(study: Study, absent: Absent) -> Iterator[tuple[Theorem[Cases], Theorem[Family]]]:
     for cases in parametrisations(study, absent):
-        has_constraints = any(system.constraints for system in cases.value.systems)
-        for constrained in (False, True)[: 1 + has_constraints]:
-            if found := optional(_family, study, cases, constrained):
+        lengths = [value.length for system in cases.value.systems for value, _ in system.constraints]
+        choices = (tuple(i for i, length in enumerate(lengths) if length <= most) for most in _CONSTRAINT_LENGTHS)
+        for kept in dict.fromkeys(choices):
+            if found := optional(_family, study, cases, kept):
                 yield cases, found
 
 
-def attempt(
-    study: Study, cases: Theorem[Cases], found: Theorem[Family], block: tuple[int, ...], by_gain: bool
+def _totals(study: Study, states: Sequence[str]) -> list[list[int]]:
+    """A change of variables, in which each plain sum whose contacts cancel takes the place of its first state."""
+
+    def is_contact(flow: Flow) -> bool:
+        return sum(abs(exponent) if index in study.states else 2 for index, exponent in flow.key) > 1
+
+    sums = [
+        total for total in cancelling(study, states, is_contact) if all(w == study.field.one for w in total.values())
+    ]
+    rows = {state: [state] for state in states} | {next(iter(total)): list(total) for total in sums}
+    return [[int(other in rows[state]) for other in states] for state in states]
+
+
+def _attempt(
+    study: Study, cases: Theorem[Cases], found: Theorem[Family], block: tuple[int, ...], method: Method
 ) -> Proof:
-    feedback, signs, squares = loop(study, found.value, block) if by_gain else None, found.value.signs, {}
-    if feedback:
+    signs, feedback, change, squares = found.value.signs, None, [], {}
+    if method == "gain":
+        feedback = loop(study, found.value, block)
         criterion = kernel.by_small_gain(found, block, feedback.inputs, feedback.signals)
+    elif method == "dominance":
+        change = _totals(study, [found.value.dynamics.live[i] for i in block])
+        criterion = kernel.by_dominance(found, block, change)
     else:
         criterion = kernel.by_hurwitz(found, block)
     for position, need in sorted(enumerate(criterion.value.needs), key=lambda pair: pair[1].length):
-        if not signs.shows(need, POSITIVE):
+        if not is_positive(signs, need):
             if (hint := squares_for(signs, need)) is None:
                 raise Undecided("the sign of a determinant is open")
             squares[position] = hint
-    return Proof(cases, kernel.settled(criterion, squares), feedback, squares)
+    return Proof(method, cases, kernel.settled(criterion, squares), squares, feedback, change)
+
+
+def _attempts(study: Study, absent: Absent, block: tuple[int, ...], work: int) -> Iterator[Proof | None]:
+    """For each family, the first method that succeeds within the work."""
+    methods: list[Method] = (
+        ["hurwitz", "dominance", "gain"] if len(block) <= _SMALL else ["dominance", "gain", "hurwitz"]
+    )
+
+    def bounded(cases: Theorem[Cases], found: Theorem[Family], method: Method) -> Proof:
+        with study.field.meter.attempt(work):
+            return _attempt(study, cases, found, block, method)
+
+    for cases, found in islice(families(study, absent), _MOST_FAMILIES):
+        yield next(filter(None, (optional(bounded, cases, found, method) for method in methods)), None)
 
 
 @step
 def stable_block(study: Study, absent: Absent, block: tuple[int, ...]) -> Proof:
-    """Every method on every family with little work, and then once more with much where that was what it lacked."""
-    methods = (False, True) if len(block) <= _SMALL else (True, False)
-    live, starved = (
-        {setting(study).dynamics.live[i] for i in block},
-        dict[bool, tuple[Theorem[Cases], Theorem[Family]]](),
-    )
-    for cases, found in islice(families(study, absent), _MOST_FAMILIES):
-        for by_gain in methods:
-            try:
-                with study.field.meter.attempt(_QUICK_WORK):
-                    return attempt(study, cases, found, block, by_gain)
-            except OverBudget:
-                starved.setdefault(by_gain, (cases, found))
-            except (NoResult, ZeroDivisionError):
-                continue
-        if any(live.issuperset(x.theorem.value.states) for x in at_a_glance(study, absent).confirmed):
-            raise Undecided("it is not always stable")
-    for by_gain, (cases, found) in starved.items():
-        with suppress(NoResult, ZeroDivisionError), study.field.meter.attempt(_LONG_WORK):
-            return attempt(study, cases, found, block, by_gain)
+    """With little work and then with much, unless a counterexample has turned up in between."""
+    states = {setting(study).dynamics.live[i] for i in block}
+    for proof in _attempts(study, absent, block, _QUICK_WORK):
+        if proof:
+            return proof
+        if _refutes(at_a_glance(study, absent), states):
+            break
+    if not _refutes(own_instabilities(study, absent), states):
+        with study.field.meter.step():
+            for proof in filter(None, _attempts(study, absent, block, _LONG_WORK)):
+                return proof
     raise Undecided("no proof that it is always stable was found")
+
+
+def _refutes(found: Findings, states: set[str]) -> bool:
+    return any(states.issuperset(example.theorem.value.states) for example in found.confirmed)
 
 
 @step

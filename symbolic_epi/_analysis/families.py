@@ -6,9 +6,12 @@ import random
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
-from symbolic_epi._algebra.signs import NONNEGATIVE, NONPOSITIVE, NONZERO, times, within
+from symbolic_epi._algebra.positivity import with_sums_opened
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, times, within
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.endemic import Absent, fixed_totals
+from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.setting import is_linear_loss
@@ -18,44 +21,58 @@ from symbolic_epi._analysis.totals import total_value
 from symbolic_epi._proof.elimination import Cases, Move, Problem, Solve, Split, System, explore
 from symbolic_epi._proof.theorem import Kind, Theorem
 
-_WORK = 1_500_000
+_WORK = 3_000_000
 _SHUFFLES = 4
-_CLOSER_LOOK = 60  # terms
+_CLOSER_LOOK, _CLOSEST_LOOK = 60, 4  # terms
+_STRICT = (POSITIVE, NEGATIVE)
 
 
 @dataclass(frozen=True)
 class Order:
     """Which linear equation to solve next: one whose solution is plainly positive, and then the shortest.
 
-    Unknowns among `first` go before all others, whatever their sign. With a `seed`, ties and near ties are shuffled.
+    Unknowns among `first` go before all others, whatever their sign. With `forces`, those stay free, and each state
+    is taken from its own equation. With a `seed`, ties and near ties are shuffled.
     """
 
     first: Collection[int] = ()
     seed: int = 0
+    forces: Collection[int] = ()
 
     def __call__(self, system: System) -> Move | None:
         for position, equation in enumerate(system.equations):
             if len(equation.factor()[1]) > 1:
                 return Split(position)
-        return min(self._options(system), key=lambda option: option[0], default=(None, None))[1]
+        ranked = sorted(self._options(system), key=lambda option: option[0])
+        safe = (move for _, move, lead, rest in ranked if system.is_nonzero(lead) or _sign(system, rest) in _STRICT)
+        return next(safe, ranked[0][1] if ranked else None)
 
-    def _options(self, system: System) -> Iterator[tuple[tuple[float, ...], Solve]]:
-        shuffle = random.Random(self.seed * 1000 + len(system.solved))
+    def _options(self, system: System) -> Iterator[tuple[tuple[float, ...], Solve, Rat, Rat]]:
+        shuffle, field = random.Random(self.seed * 1000 + len(system.solved)), system.signs.field
+        atoms = [field.atoms[index] for equation in system.equations for index in equation.variables]
+        hidden = {symbol for atom in atoms if atom.kind != "symbol" for symbol in atom.symbols}
         for position, (equation, origin) in enumerate(zip(system.equations, system.origins, strict=True)):
-            sign = system.signs if equation.length <= _CLOSER_LOOK else system.signs.glance
-            for unknown in sorted(system.unknowns & equation.variables):
-                if equation.degree(unknown) != 1 or any(system.hides(e, unknown) for e in system.equations):
+            for unknown in sorted(system.unknowns & equation.variables - hidden):
+                if equation.degree(unknown) != 1:
                     continue
                 rest, lead = equation.coefficients(unknown)
-                if not (within(sign(lead), NONZERO) or within(sign(rest), NONZERO) or system.is_nonzero(lead)):
-                    continue
-                plain = within(sign(lead), NONZERO) and within(times(sign(lead), sign(rest)), NONPOSITIVE)
+                slope = _sign(system, lead)
+                plain = slope in _STRICT and within(times(slope, _sign(system, rest)), NONPOSITIVE)
                 spread = sum(unknown in other.variables for other in system.equations)
-                may_vanish = system.signs.glance(system.signs.field.ring.variable(unknown)) == NONNEGATIVE
+                may_vanish = system.signs.glance(field.ring.variable(unknown)) == NONNEGATIVE
                 noise = 1 + 3 * shuffle.random() if self.seed else 1
                 size = (lead.length * noise, rest.length) if plain else (noise * spread, lead.length, rest.length)
-                rank = (unknown not in self.first, not plain, *size, spread, not may_vanish, -unknown, -origin)
-                yield rank, Solve(position, unknown)
+                habit = (unknown in self.forces, unknown != origin, origin in self.forces) if self.forces else ()
+                rank = (unknown not in self.first, not plain, *habit, *size, spread, not may_vanish, -unknown, -origin)
+                yield rank, Solve(position, unknown), lead, rest
+
+
+def _sign(system: System, polynomial: Rat) -> int:
+    """A closer look is taken only at a short polynomial, as there are many to rank."""
+    signs = system.signs
+    if (sign := signs.glance(polynomial)) == ANY and polynomial.length <= _CLOSER_LOOK:
+        sign = signs.glance(with_sums_opened(signs, polynomial).numerator)
+    return signs(polynomial) if sign == ANY and polynomial.length <= _CLOSEST_LOOK else sign
 
 
 def _rate_symbols(study: Study) -> tuple[set[int], set[int]]:
@@ -85,9 +102,15 @@ def kind_of(study: Study, absent: Absent) -> Kind:
     return Kind(frozenset(absent), frozenset(infected(study).states).difference(absent), totals)
 
 
+def _helpers(study: Study) -> dict[int, Rat]:
+    return {min(force.symbol.variables): force.value for force in forces(study).forces}
+
+
 def _solved(study: Study, kind: Kind, solvable: Collection[int], order: Order) -> Theorem[Cases]:
     fixed = dict.fromkeys(sorted(kind.absent), study.field.zero)
     problem = Problem(fixed, sorted(kind.positive), kind.totals, solvable=sorted(solvable))
+    if order.forces:
+        problem = replace(problem, helpers=_helpers(study), equations=forces(study).equations)
     with study.field.meter.attempt(_WORK):
         return explore(setting(study).dynamics, problem, order)
 
@@ -95,27 +118,27 @@ def _solved(study: Study, kind: Kind, solvable: Collection[int], order: Order) -
 def _narrowed(study: Study, kind: Kind, solvable: Collection[int], order: Order) -> Theorem[Cases]:
     """Again with only the parameters that were used as unknowns, so that the others stay inside their abbreviations."""
     wide = _solved(study, kind, solvable, order)
-    used = {unknown for system in wide.value.systems for unknown, _ in system.solved} - study.states.keys()
+    used = {unknown for system in wide.value.systems for unknown, _ in system.solved} & set(solvable)
     narrow = optional(_solved, study, kind, used, order)
     return narrow if narrow and faults(narrow)[:2] <= faults(wide)[:2] else wide
 
 
 def faults(cases: Theorem[Cases]) -> tuple[int, int, int]:
-    """The equations that are left, the solved values that may be negative, and the length of all values."""
+    """The equations that are left or divided by what may vanish, the length of the constraints, and that of the values."""
     systems = cases.value.systems
     return (
-        sum(len(system.equations) for system in systems),
-        sum(len(system.constraints) for system in systems),
+        sum(len(system.equations) + len(system.provided) for system in systems),
+        sum(value.length for system in systems for value, _ in system.constraints),
         sum(value.length for system in systems for _, value in system.solved),
     )
 
 
 @step
-def _usual_parametrisation(study: Study, kind: Kind) -> Theorem[Cases]:
+def _usual_parametrisation(study: Study, kind: Kind, by_forces: bool) -> Theorem[Cases]:
     """Solved for states, rates of transmission and rates of recruitment."""
     inside, losses = _rate_symbols(study)
     every = set(map(study.field.index, parameters(study)))
-    return _solved(study, kind, every - inside - losses, Order())
+    return _solved(study, kind, every - inside - losses, Order(forces=_helpers(study) if by_forces else ()))
 
 
 @step
@@ -125,20 +148,24 @@ def _other_parametrisations(study: Study, kind: Kind) -> list[Theorem[Cases]]:
     inside, losses = _rate_symbols(study)
     own = _own_losses(study, kind)
     ways = [(unbound, Order()), ((unbound - inside - losses).union(own), Order(own)), (every, Order())]
+    ways += [(unbound, Order(forces=_helpers(study)))] if _helpers(study) else []
     ways += [(every if seed % 2 else unbound - losses, Order(seed=seed)) for seed in range(1, _SHUFFLES + 1)]
     found = (optional(_narrowed, study, kind, solvable, order) for solvable, order in ways)
     return sorted(filter(None, found), key=faults)
 
 
 def parametrisations(study: Study, absent: Absent, with_totals: bool = False) -> Iterator[Theorem[Cases]]:
-    """The most promising first, each once. The usual one mostly suffices, and the others are then not sought."""
+    """The most promising first, each once. The usual ones mostly suffice, and the others are then not sought."""
     kind = kind_of(study, absent) if with_totals else replace(kind_of(study, absent), totals=())
-    usual, seen = optional(_usual_parametrisation, study, kind), set[object]()
+    seen = set[object]()
 
     def every() -> Iterator[Theorem[Cases]]:
-        if usual and not any(faults(usual)[:2]):
-            yield usual
-        yield from sorted([*filter(None, [usual]), *_other_parametrisations(study, kind)], key=faults)
+        usual = []
+        for by_forces in (True, False)[not _helpers(study) :]:
+            if found := optional(_usual_parametrisation, study, kind, by_forces):
+                usual.append(found)
+                yield from [found] * (not any(faults(found)[:2]))
+        yield from sorted([*usual, *_other_parametrisations(study, kind)], key=faults)
 
     for cases in every():
         solved = tuple(frozenset(unknown for unknown, _ in system.solved) for system in cases.value.systems)

@@ -1,6 +1,6 @@
 """Parameter values at which an equilibrium exists and is unstable, and the way in which it is.
 
-The search runs over a parametrisation of the equilibria, so each point that it tries is one, and is rational.
+The search runs over a parametrisation of the equilibria, so each point that it tries is one, and is exact.
 """
 
 from __future__ import annotations
@@ -24,6 +24,7 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._numeric.balls import exact, precisely
 from symbolic_epi._numeric.roots import Complex, eigenvalues
+from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.elimination import System
 from symbolic_epi._proof.instability import Growth, unstable_point
 from symbolic_epi._proof.theorem import Criterion, Theorem
@@ -35,7 +36,7 @@ Sample = dict[str, Fraction]
 _DRAWS, _GENERATIONS = 1500, 30
 _USUAL_SIZE = 8  # states; beyond it the search is shortened, as eigenvalues cost more
 _LARGEST = 40
-_MOST_SYSTEMS, _MOST_CASES, _MOST_EFFORT = 2, 4, 100
+_MOST_SYSTEMS, _MOST_CASES, _MOST_ALARMS, _MOST_EFFORT = 2, 4, 3, 100
 _LONGEST_AVOIDED = 60  # terms
 
 
@@ -45,6 +46,7 @@ class Counterexample:
 
     theorem: Theorem[Growth]
     cause: Cause
+    is_rational: bool  # if not, `parameters` and `point` are rounded to 30 digits
     parameters: Sample
     point: Sample
     eigenvalue: Complex
@@ -52,7 +54,7 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Findings:
-    """`suspects` are parameter values that seem unstable, where the kernel could confirm nothing in rationals."""
+    """`suspects` are parameter values rounded from irrational ones that seem unstable."""
 
     confirmed: list[Counterexample]
     suspects: list[Sample]
@@ -109,10 +111,13 @@ def _search(study: Study, absent: Absent, aim: Aim, thorough: bool, wanted: tupl
         for system in systems[:_MOST_CASES]:
             ground = Landscape(study, absent, system, aim, [*wanted, *(optional(_avoided, study, absent) or ())])
             draws, generations = 100 + int(_DRAWS * effort), int(_GENERATIONS * effort / len(systems)) * thorough
-            for sort, point in lattice.search(ground, draws, generations).items():
-                if sort != Sort.REAL or not found.confirmed:
-                    choices = (optional(ground.values, p) for p in (lattice.plainer(ground, point, sort), point))
-                    _confirm(study, absent, filter(None, choices), found)
+            for finds in islice(lattice.search(ground, draws, generations), _MOST_ALARMS):
+                for sort, point in finds.items():
+                    if sort != Sort.REAL or not found.confirmed:
+                        choices = (optional(ground.values, p) for p in (lattice.plainer(ground, point, sort), point))
+                        _confirm(study, absent, filter(None, choices), found)
+                if found:
+                    break
         if found or not any(system.constraints for system in systems):
             break
     return found
@@ -139,26 +144,34 @@ def own_instabilities(study: Study, absent: Absent, wanted: tuple[Criterion, ...
     return found
 
 
-def _confirm(study: Study, absent: Absent, choices: Iterator[tuple[Sample, bool]], found: Findings) -> None:
+def _confirm(study: Study, absent: Absent, choices: Iterator[dict[str, Rat]], found: Findings) -> None:
     """Add the first of the choices that is a counterexample, if its cause is new."""
-    for values, is_exact in choices:
-        sample = {name: values[name] for name in parameters(study)}
-        numbers = numbers_for(study, sample)
-        theorem = optional(_growth, study, absent, values) if is_exact else None
-        if theorem is None:
+    for values in choices:
+        near = optional(_rounded, study, values) or {}
+        if not near or min(near.values()) < 0:
+            continue
+        sample, theorem = {name: near[name] for name in parameters(study)}, optional(_growth, study, absent, values)
+        is_rational = all(value.as_number() is not None for value in values.values())
+        if not is_rational:
             found.suspects.append(sample)
-        elif is_generic(study, absent, numbers):
-            point = {state: values[state] for state in setting(study).dynamics.live}
-            cause, eigenvalue = cause_of(study, absent, numbers, theorem.value), _leading_root(theorem.value)
+        numbers = numbers_for(study, sample)
+        if theorem and is_generic(study, absent, numbers):
+            point = {state: near[state] for state in setting(study).dynamics.live}
+            cause = cause_of(study, absent, numbers, theorem.value, point)
             if all(known.cause != cause for known in found.confirmed):
-                found.confirmed.append(Counterexample(theorem, cause, sample, point, eigenvalue))
+                eigenvalue = _leading_root(theorem.value)
+                found.confirmed.append(Counterexample(theorem, cause, is_rational, sample, point, eigenvalue))
             return
 
 
-def _growth(study: Study, absent: Absent, values: Sample) -> Theorem[Growth] | None:
+def _rounded(study: Study, values: Mapping[str, Rat]) -> Sample:
+    return {name: Values(study.field, {}).number(value) for name, value in values.items()}
+
+
+def _growth(study: Study, absent: Absent, values: Mapping[str, Rat]) -> Theorem[Growth] | None:
     """For a block of states that are present, if one is unstable."""
     dynamics = setting(study).dynamics
-    point = dynamics.point({name: study.field.constant(value) for name, value in values.items()})
+    point = dynamics.point(values)
     jacobian = dynamics.derivatives(point, (dynamics.rates[state] for state in dynamics.live), dynamics.live)
     blocks = [[dynamics.live[i] for i in block] for block in matrices.blocks(jacobian)]
     blocks.sort(key=lambda states: not any(values[state] for state in states))

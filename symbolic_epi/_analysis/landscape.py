@@ -7,10 +7,10 @@ from enum import IntEnum
 from fractions import Fraction
 
 import numpy as np
-from flint import fmpq
 
+from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import ALLOWED, NEGATIVE, NONZERO, POSITIVE
+from symbolic_epi._algebra.signs import ALLOWED, NEGATIVE, NONZERO, POSITIVE, Signs
 from symbolic_epi._analysis.causes import thresholds
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.endemic import Absent
@@ -19,9 +19,7 @@ from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._analysis.totals import conserved_totals
 from symbolic_epi._numeric import lattice, margins
-from symbolic_epi._numeric.balls import Real, exact, precisely, settled
 from symbolic_epi._numeric.batches import Array, Batch
-from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.dynamics import general_jacobian
 from symbolic_epi._proof.elimination import System
 from symbolic_epi._proof.theorem import Criterion
@@ -50,14 +48,15 @@ class Landscape:
         field, dynamics = study.field, setting(study).dynamics
         self._field, self._solved, self._absent = field, system.solved[::-1], list(map(field.index, absent))
         self._symbols = list(map(field.index, [*parameters(study), *dynamics.live]))
-        self.free = [i for i in self._symbols if i not in dict(system.solved) and i not in self._absent]
+        helpers = sorted(system.unknowns.difference(self._symbols))
+        self.free = [i for i in (*self._symbols, *helpers) if i not in dict(system.solved) and i not in self._absent]
         self._criteria = [(dynamics.signs.difference(c), ALLOWED[c.relation]) for c in dynamics.assumed]
-        self._criteria += [*wanted, *((field.ring.variable(i), POSITIVE) for i, value in system.solved if value)]
+        self._criteria += [*wanted, *((value, POSITIVE) for _, value in system.solved if value)]
         self._jacobian = general_jacobian(dynamics).value
         self._parts = [[i for i, x in enumerate(dynamics.live) if (x in absent) == side] for side in (False, True)]
         self._zeros = len(conserved_totals(study, dynamics.live, absent))
         self._aim, self._below = aim, [x for x in thresholds(study, absent) if x.length < _LONGEST_THRESHOLD]
-        self.small = np.isin(self.free, list(map(field.index, infected(study).states)))  # near the threshold
+        self.small = np.isin(self.free, [*map(field.index, infected(study).states), *helpers])  # near the threshold
         # With halves for exponents and squares for bases, powers stay rational.
         powers = [field.atoms[i] for x in dynamics.live for i in field.closure(dynamics.rates[x])]
         powers = [atom for atom in powers if atom.kind in ("pow", "radical")]
@@ -75,25 +74,22 @@ class Landscape:
             batch.atoms[unknown] = batch(value)
         return batch
 
-    def values(self, point: Array) -> tuple[dict[str, Fraction], bool]:
-        """Every parameter and state at one point, and whether they are exact."""
-        known: dict[int, Real] = dict.fromkeys(self._absent, fmpq(0))
+    def values(self, point: Array) -> dict[str, Rat]:
+        """Every parameter and state at one point, exactly."""
+        field = self._field
+        known = dict.fromkeys(self._absent, field.zero)
         for symbol, step in zip(self.free, map(int, point), strict=True):
             value = lattice.exact_value(step) ** (2 if symbol in self._bases else 1)
-            known[symbol] = exact(_EXPONENTS[abs(step) // 4 % len(_EXPONENTS)] if symbol in self._exponents else value)
-
-        def solve() -> tuple[dict[str, Fraction], bool]:
-            for unknown, value in self._solved:
-                known[unknown] = Values(self._field, {}, known)(value)
-            named = {self._field.atoms[symbol].name: settled(known[symbol]) for symbol in self._symbols}
-            return named, all(isinstance(x, fmpq) for x in known.values())
-
-        return precisely(solve)
+            exponent = _EXPONENTS[abs(step) // 4 % len(_EXPONENTS)]
+            known[symbol] = field.constant(exponent if symbol in self._exponents else value)
+        for unknown, formula in self._solved:
+            known[unknown] = Point(Signs(field), known)(formula)
+        return {field.atoms[symbol].name: known[symbol] for symbol in self._symbols}
 
     def derived(self, points: Array) -> list[Array]:
         with np.errstate(all="ignore"), self._field.meter.step():
             batch = self._batch(points)
-        return [batch.atoms[unknown] for unknown, _ in self._solved]
+        return [batch.atoms[symbol] for symbol in self._symbols]
 
     def __call__(self, points: Array) -> tuple[Array, Array]:
         with np.errstate(all="ignore"), self._field.meter.step():

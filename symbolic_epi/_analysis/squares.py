@@ -6,6 +6,7 @@ from collections import Counter
 from fractions import Fraction
 from math import isqrt
 
+from symbolic_epi._algebra.positivity import with_sums_opened
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._algebra.signs import POSITIVE, Signs
 from symbolic_epi._proof.families import Squares
@@ -23,7 +24,7 @@ def squares_for(signs: Signs, need: Rat) -> Squares | None:
     field = signs.field
     if signs(need.denominator) != POSITIVE:
         return None
-    for form in dict.fromkeys([need.numerator, field.expand(need.numerator)]):
+    for form in dict.fromkeys([need.numerator, with_sums_opened(signs, need.numerator)]):
         symbols = [field.ring.variable(index) for index in sorted(form.variables)]
         if form.length > _LONGEST or signs(form.denominator) != POSITIVE or any(signs(x) != POSITIVE for x in symbols):
             continue

@@ -113,7 +113,7 @@ def by_example(reading: Reading, given: Cases, test: str, examples: Sequence[Cou
     """The first of these unstable equilibria at whose values the given condition holds."""
     name, place = Code(test.rpartition(".")[0]), place_of(reading, test)
     others = [[test for test in case if not is_existence(reading, test, place)] for case in given]
-    for example in examples:
+    for example in (example for example in examples if example.is_rational):
         numbers = numbers_for(reading.study, example.parameters)
         if optional(_holds_at, reading, numbers, others):
             real, imaginary = (approximately(abs(part), 6) for part in example.eigenvalue)

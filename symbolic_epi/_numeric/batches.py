@@ -36,7 +36,7 @@ class Batch:
 
     def is_clear_of_zero(self, polynomial: Rat) -> Array:
         """Whether it is larger than the rounding errors of its terms."""
-        return np.asarray(abs(self._sum(polynomial)) > 1e-9 * self._sum(polynomial, abs))
+        return np.asarray(abs(self._sum(polynomial)) > 1e-7 * self._sum(polynomial, abs))
 
     def _sum(self, polynomial: Rat, each: Callable[[Any], Any] = lambda term: term) -> Array:
         total = np.zeros(self.size)

@@ -5,6 +5,7 @@ A point is a row of steps along a ladder of values, so whatever is found is alre
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Protocol
 
@@ -31,7 +32,7 @@ class Ground(Protocol):
         """For each point: its sort, or 0 if it has none; and a row of margins, which are smaller nearer to a find."""
 
     def derived(self, points: Array) -> list[Array]:
-        """The other numbers that a reader will see."""
+        """The numbers that a reader will see."""
 
 
 def exact_value(step: int) -> Fraction:
@@ -56,15 +57,19 @@ def _finds(points: Array, sorts: Array) -> dict[int, Array]:
     return {int(s): points[sorts == s][np.argmin(_cost(points[sorts == s]))] for s in sorted(set(sorts) - {0})}
 
 
-def search(judge: Ground, draws: int, generations: int) -> dict[int, Array]:
-    """Random points, and then chains from the best of them, each of which descends one of the margins."""
+def search(judge: Ground, draws: int, generations: int) -> Iterator[dict[int, Array]]:
+    """Random points, and then chains from the best of them, each of which descends one of the margins.
+
+    It goes on after a find, in case rounding has made that one up.
+    """
     random = np.random.RandomState(0)  # the one generator whose stream NumPy keeps from version to version
     width = len(judge.small)
     spread, shift = (random.choice(choices, size=(draws, 1)) for choices in ([4, 10, 20, 30], [0, 0, 12, 30]))
     points = _on_ladder(random.normal(size=(draws, width)) * spread - shift * judge.small)
     sorts, margins = judge(points)
-    if sorts.any() or not generations:
-        return _finds(points, sorts)
+    if sorts.any():
+        yield _finds(points, sorts)
+    margins[sorts > 0] = np.inf
     chain = np.arange(_CHAINS)
     guide = chain % margins.shape[1]
     best = np.argsort(margins, axis=0, kind="stable")[(chain // margins.shape[1]) ** 2 % draws, guide]
@@ -73,12 +78,12 @@ def search(judge: Ground, draws: int, generations: int) -> dict[int, Array]:
         children = _on_ladder(points[:, None] + _moves(random, width))
         sorts, margins = judge(children.reshape(-1, width))
         if sorts.any():
-            return _finds(children.reshape(-1, width), sorts)
+            yield _finds(children.reshape(-1, width), sorts)
+        margins[sorts > 0] = np.inf
         own = margins.reshape(_CHAINS, _CHILDREN, -1)[chain, :, guide]
         pick = own.argmin(axis=1)
         lower = own[chain, pick] <= heights
         points[lower], heights[lower] = children[chain, pick][lower], own[chain, pick][lower]
-    return {}
 
 
 def _moves(random: np.random.RandomState, width: int) -> Array:

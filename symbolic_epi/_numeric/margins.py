@@ -6,7 +6,7 @@ import numpy as np
 
 from symbolic_epi._numeric.batches import Array
 
-_NOISE = 1e-11  # of the largest eigenvalue
+_NOISE = 1e-10  # of the largest eigenvalue
 
 
 def spectra(matrices: Array, zeros: int = 0) -> Array:

@@ -10,9 +10,10 @@ from functools import cached_property
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point
-from symbolic_epi._algebra.hurwitz import Monic, lienard_chipart, monic_factors, squared_modulus
+from symbolic_epi._algebra.hurwitz import Monic, cleared_characteristic, lienard_chipart, monic_factors, squared_modulus
+from symbolic_epi._algebra.positivity import SLACK, is_positive
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NONNEGATIVE, POSITIVE, Signs, is_defined
+from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE, Signs, is_defined
 from symbolic_epi._proof.conditions import Alternatives, assuming
 from symbolic_epi._proof.dynamics import Dynamics, Rest, conserved
 from symbolic_epi._proof.elimination import Cases
@@ -35,9 +36,8 @@ class Family:
 
     @cached_property
     def jacobian(self) -> list[list[Rat]]:
-        live, field = self.dynamics.live, self.dynamics.field
-        rows = self.dynamics.derivatives(self.point, (self.dynamics.rates[state] for state in live), live)
-        return [[field.zero if field.is_zero(entry) else entry for entry in row] for row in rows]
+        live, rates = self.dynamics.live, self.dynamics.rates
+        return _zeroed(self.signs, self.dynamics.derivatives(self.point, (rates[state] for state in live), live))
 
 
 @dataclass(frozen=True)
@@ -70,18 +70,27 @@ class Squares:
     terms: tuple[tuple[Rat, Rat], ...]
 
 
+def _has_no_reserved_symbol(signs: Signs, values: Sequence[Rat]) -> bool:
+    symbols = {index for value in values for index in signs.field.symbols(value)}
+    is_slack = any(signs.field.atoms[index].name.startswith(SLACK) for index in symbols)
+    return not is_slack and symbols.isdisjoint(spectral_variable(signs).variables)
+
+
 @rule
-def family(cases: Theorem[Cases], constrained: bool) -> Theorem[Family]:
-    """Equations that are left over are dropped, as are the constraints unless `constrained`. That only adds points."""
+def family(cases: Theorem[Cases], kept: Sequence[int]) -> Theorem[Family]:
+    """Equations that are left over are dropped, and constraints but for those `kept`. That only adds points."""
     require(len(cases.value.systems) == 1, "one case remains")
     dynamics, problem, (system,) = cases.value.dynamics, cases.value.problem, cases.value.systems
-    extras = problem.values or problem.totals or problem.helpers or problem.equations or problem.combinations
-    require(not extras and not any(problem.fixed.values()), "the equations are the model's own")
+    require(not (problem.values or problem.totals or any(problem.fixed.values())), "the equations are the model's own")
+    posed = [*(problem.equations or {}).values(), *(w for _, total in problem.combinations for w in total.values())]
+    posed += [*(problem.helpers or {}).values(), *map(dynamics.signs.difference, dynamics.assumed)]
+    posed += map(dynamics.field.ring.variable, [*problem.solvable, *(problem.helpers or ())])
+    require(_has_no_reserved_symbol(dynamics.signs, posed), "the symbols of the criteria are new")
     require(not cases.provided and not system.provided, "no solution was lost")
     known = {dynamics.field.index(state): x for state, x in problem.fixed.items()}
     for unknown, value in reversed(system.solved):
         known[unknown] = Point(system.signs, known)(value)
-    signs = assuming(system.signs, system.constraints if constrained else ())
+    signs = assuming(system.signs, [system.constraints[position] for position in kept])
     kind = Kind(frozenset(problem.fixed), frozenset(problem.positive))
     return _conclude(Family(dynamics, kind, signs, Point(signs, known, _LONGEST_SUM)), cases)
 
@@ -93,11 +102,15 @@ def _block(found: Theorem[Family], states: Sequence[int]) -> list[list[Rat]]:
     return matrices.part(found.value.jacobian, states)
 
 
+def _zeroed(signs: Signs, matrix: matrices.Rows) -> list[list[Rat]]:
+    return [[signs.field.zero if signs.field.is_zero(entry) else entry for entry in row] for row in matrix]
+
+
 def _spectrum(signs: Signs, matrix: matrices.Rows) -> tuple[list[Monic], int]:
     """The factors of the characteristic polynomial without their roots at 0, and the number of those."""
     field, variable, factors, zeros = signs.field, spectral_variable(signs), list[Monic](), 0
     for block in matrices.blocks(matrix):
-        for factor in monic_factors(matrices.characteristic(field, matrices.part(matrix, block), variable), variable):
+        for factor in monic_factors(cleared_characteristic(field, matrices.part(matrix, block), variable), variable):
             while field.is_zero(factor[-1]):
                 factor, zeros = factor[:-1], zeros + 1
             factors += [factor] * (len(factor) > 1)
@@ -128,17 +141,15 @@ def by_small_gain(
     shapes = all(len(s.row) == len(states) and len(s.bounds) == len(inputs) > s.feeds >= 0 for s in signals)
     require(shapes and all(len(column) == len(states) for column in inputs), "the sizes agree")
     given = [*(x for column in inputs for x in column), *(x for s in signals for x in (*s.row, s.weight, *s.bounds))]
-    require(all(is_defined(signs, x) and z.variables.isdisjoint(field.symbols(x)) for x in given), "the loop is real")
+    require(_has_no_reserved_symbol(signs, given) and all(is_defined(signs, x) for x in given), "the loop is real")
     require(all(signs.shows(s.weight, NONNEGATIVE) for s in signals), "no weight is negative")
 
     fed = matrices.transpose([[s.weight * x for x in inputs[s.feeds]] for s in signals])
-    opened = matrices.difference(matrix, matrices.product(field, fed, [s.row for s in signals]))
-    opened = [[field.zero if field.is_zero(entry) else entry for entry in row] for row in opened]
+    opened = _zeroed(signs, matrices.difference(matrix, matrices.product(field, fed, [s.row for s in signals])))
     factors, zeros = _spectrum(signs, opened)
     shifted = [[(z if i == j else field.zero) - a for j, a in enumerate(row)] for i, row in enumerate(opened)]
     moved = matrices.solve(field, shifted, matrices.transpose(inputs))
-    responses = matrices.product(field, [s.row for s in signals], moved)
-    responses = [[field.zero if field.is_zero(entry) else entry for entry in row] for row in responses]
+    responses = _zeroed(signs, matrices.product(field, [s.row for s in signals], moved))
 
     needs, slack = list[Rat](), [field.one] * len(inputs)
     for signal, row in zip(signals, responses, strict=True):
@@ -158,6 +169,36 @@ def by_small_gain(
 
 
 @rule
+def by_dominance(found: Theorem[Family], states: Sequence[int], change: Sequence[Sequence[int]]) -> Theorem[Sufficient]:
+    """Taussky's theorem, in the variables that the rows of `change` give, each measured against its own value.
+
+    In each irreducible block the diagonal is negative and outweighs the rest of its row, strictly in at least one. So
+    no Gershgorin disc reaches to the right of 0, and 0 is no eigenvalue.
+    """
+    matrix, signs, dynamics = _block(found, states), found.value.signs, found.value.dynamics
+    field, needs, zeros = signs.field, list[Rat](), 0
+    require([len(row) for row in change] == [len(states)] * len(states), "the sizes agree")
+    forth = [list(map(field.constant, row)) for row in change]
+    back = matrices.solve(field, forth, matrices.identity(field, len(states)))
+    matrix = _zeroed(signs, matrices.product(field, forth, matrices.product(field, matrix, back)))
+    sizes = matrices.product(field, forth, [[found.value.point(field[dynamics.live[i]])] for i in states])
+    for block in matrices.blocks(matrix):
+        if len(block) == 1:
+            zeros += not (entry := matrix[block[0]][block[0]])
+            needs += [-entry] if entry else []
+            continue
+        slacks = []
+        for i in block:
+            others = [matrix[i][j] * sizes[j][0] for j in block if j != i and matrix[i][j]]
+            others = [-x if signs(x) == NEGATIVE else x for x in others]
+            needs += [sizes[i][0], *others]
+            slacks.append(-matrix[i][i] * sizes[i][0] - field.ring.sum(others))
+        require(bool(strict := [x for x in slacks if not field.is_zero(x)]), "some row is strictly dominant")
+        needs += strict
+    return _conclude(Sufficient(found.value, tuple(states), tuple(needs), zeros, ()), found)
+
+
+@rule
 def settled(criterion: Theorem[Sufficient], squares: Mapping[int, Squares]) -> Theorem[Sufficient]:
     """Every need is positive. `squares` helps with some of them, by position."""
     signs = criterion.value.family.signs
@@ -168,7 +209,7 @@ def settled(criterion: Theorem[Sufficient], squares: Mapping[int, Squares]) -> T
             weights = [hint.multiplier, need.denominator, *(weight for weight, _ in hint.terms)]
             require(all(signs.shows(x, POSITIVE) for x in weights), "the squares have positive weights")
             need = hint.multiplier * need.numerator - signs.field.ring.sum(w * base * base for w, base in hint.terms)
-        require(signs.shows(need, POSITIVE), "every determinant is positive")
+        require(is_positive(signs, need), "every determinant is positive")
     return _conclude(criterion.value, criterion, about=Subject("stable block", criterion.value.family.kind))
 
 

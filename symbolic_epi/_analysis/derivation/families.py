@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
+from itertools import compress
 from math import lcm
 
 from symbolic_epi._algebra.hurwitz import lienard_chipart_orders
@@ -11,13 +11,14 @@ from symbolic_epi._algebra.signs import POSITIVE
 from symbolic_epi._analysis.causes import MEANINGS, Cause
 from symbolic_epi._analysis.derivation.shared import symbols
 from symbolic_epi._analysis.everywhere import Proof
+from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.instability import Counterexample
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.families import NEEDS_OF_A_RESPONSE
 from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._syntax.reasons import Reason, approximately
-from symbolic_epi._syntax.tree import ONE, Div, Expr, Sym, number, polynomial, size
+from symbolic_epi._syntax.tree import ONE, Expr, Sym, add, number, polynomial, size, substitute
 
 _MOST_TERMS, _LONGEST_SHOWN, _MOST_DIGITS = 400, 70, 12
 
@@ -56,10 +57,12 @@ class Response:
 class BlockProof:
     """With `forces`, the factors are those of the block with the forces held fixed."""
 
+    method: str
+    totals: list[tuple[Expr, Expr]]  # each state that gives way to a sum
     states: list[Expr]
     factors: list[StableFactor]
     zeros: int
-    forces: list[tuple[Expr, Expr | None]]
+    forces: list[Expr]
     responses: list[Response]
     frequency: Expr | None
     has_shares: bool  # whether some bound is not 1
@@ -67,6 +70,7 @@ class BlockProof:
 
 @dataclass(frozen=True)
 class FamilySteps:
+    forces: list[tuple[Expr, Expr | None]]  # with their formulas, unless the model defines them
     solved: list[tuple[Sym, Expr]]
     too_long: list[Expr]
     is_constrained: bool
@@ -88,6 +92,10 @@ class Example:
     imaginary: Expr | None
 
 
+def _force_names(study: Study) -> dict[str, Sym]:
+    return {study.field.atoms[min(force.symbol.variables)].name: Sym(force.name) for force in forces(study).forces}
+
+
 def _short(study: Study, value: Rat, variable: Sym | None = None) -> Expr | None:
     write = writer(study)
     if value.length > _MOST_TERMS:
@@ -95,16 +103,19 @@ def _short(study: Study, value: Rat, variable: Sym | None = None) -> Expr | None
     if variable:
         value = value.substitute(min(spectral_variable(write.signs).variables), study.field.read(variable))
     formula = optional(write.checked, value)
-    return formula if formula and size(formula) <= _LONGEST_SHOWN else None
+    return substitute(formula, _force_names(study)) if formula and size(formula) <= _LONGEST_SHOWN else None
 
 
 def family_steps(study: Study, proofs: Sequence[Proof], variable: Sym) -> list[FamilySteps]:
     found = []
     for cases in dict.fromkeys(proof.cases for proof in proofs):
         (system,), own = cases.value.systems, [proof for proof in proofs if proof.cases is cases]
-        solved = {Sym(study.field.atoms[unknown].name): _short(study, value) for unknown, value in system.solved}
+        names = {unknown: study.field.atoms[unknown].name for unknown, _ in system.solved}
+        solved = {_force_names(study).get(names[i], Sym(names[i])): _short(study, value) for i, value in system.solved}
+        used = [force for force in forces(study).forces if cases.value.problem.helpers or any(p.loop for p in own)]
         found.append(
             FamilySteps(
+                [(Sym(force.name), force.formula) for force in used],
                 [(symbol, formula) for symbol, formula in solved.items() if formula],
                 [symbol for symbol, formula in solved.items() if not formula],
                 any(proof.is_constrained for proof in own),
@@ -147,12 +158,15 @@ def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
         )
         position += degree + len(orders)
     states = symbols(criterion.family.dynamics.live[i] for i in criterion.states)
-    forces: list[tuple[Expr, Expr | None]] = [(Sym(f.name), f.formula) for f in (loop.forces if loop else ())]
+    held = symbols(force.name for force in (loop.forces if loop else ()))
+    sums = [add(*compress(states, row)) for row in proof.change]
     return BlockProof(
+        proof.method,
+        [(state, total) for state, total in zip(states, sums, strict=False) if total != state],
         states,
         factors,
         criterion.zeros,
-        forces,
+        held,
         responses,
         _frequency(study) if loop else None,
         any(found.bound != ONE for found in responses),
@@ -166,15 +180,11 @@ def example_steps(study: Study, example: Counterexample, variable: Sym) -> Examp
     return Example(
         example.cause,
         MEANINGS[example.cause],
-        [(Sym(name), _exactly(value)) for name, value in example.parameters.items()],
-        [(Sym(name), _exactly(value)) for name, value in example.point.items()],
+        [(Sym(name), writer(study).checked(growth.values[name])) for name in example.parameters],
+        [(Sym(name), writer(study).checked(growth.values[name])) for name in example.point],
         symbols(growth.states),
         len(growth.states) == len(example.point),
         polynomial(list(map(number, whole)), variable) if max(map(abs, whole)) < 10**_MOST_DIGITS else None,
         approximately(real, 4),
         approximately(abs(imaginary), 4) if imaginary else None,
     )
-
-
-def _exactly(value: Fraction) -> Expr:
-    return number(value) if value.denominator == 1 else Div(number(value.numerator), number(value.denominator))
