@@ -26,10 +26,12 @@ from symbolic_epi._syntax.reasons import Undecided
 
 Method = Literal["hurwitz", "gain", "dominance"]
 
-_MOST_FAMILIES = 9
+_FOR_SMALL: list[Method] = ["hurwitz", "dominance", "gain"]
+_FOR_LARGE: list[Method] = ["dominance", "gain", "hurwitz"]
+_MOST_FAMILIES, _MOST_LONG_TRIES = 7, 2
 _CONSTRAINT_LENGTHS = (0, 8, 30)  # terms; a long constraint makes every sign costly to read
 _SMALL = 3  # states; up to here the Hurwitz conditions are the shorter proof
-_QUICK_WORK, _LONG_WORK = 2_000_000, 25_000_000
+_QUICK_WORK, _LONG_WORK = 2_000_000, 30_000_000
 
 
 @dataclass(frozen=True)
@@ -99,34 +101,36 @@ def _attempt(
     return Proof(method, cases, kernel.settled(criterion, squares), squares, feedback, change)
 
 
-def _attempts(study: Study, absent: Absent, block: tuple[int, ...], work: int) -> Iterator[Proof | None]:
-    """For each family, the first method that succeeds within the work."""
-    methods: list[Method] = (
-        ["hurwitz", "dominance", "gain"] if len(block) <= _SMALL else ["dominance", "gain", "hurwitz"]
-    )
+@step
+def _bounded(
+    study: Study, cases: Theorem[Cases], found: Theorem[Family], block: tuple[int, ...], method: Method, work: int
+) -> Proof:
+    with study.field.meter.attempt(work):
+        return _attempt(study, cases, found, block, method)
 
-    def bounded(cases: Theorem[Cases], found: Theorem[Family], method: Method) -> Proof:
-        with study.field.meter.attempt(work):
-            return _attempt(study, cases, found, block, method)
 
-    for cases, found in islice(families(study, absent), _MOST_FAMILIES):
-        yield next(filter(None, (optional(bounded, cases, found, method) for method in methods)), None)
+def _first_proof(
+    study: Study, absent: Absent, block: tuple[int, ...], methods: Sequence[Method], most: int, work: int
+) -> Proof | None:
+    """Among the `most` first families."""
+    ways = ((*pair, block, method) for pair in islice(families(study, absent), most) for method in methods)
+    return next(filter(None, (optional(_bounded, study, *way, work) for way in ways)), None)
 
 
 @step
 def stable_block(study: Study, absent: Absent, block: tuple[int, ...]) -> Proof:
-    """With little work and then with much, unless a counterexample has turned up in between."""
+    """Ever more work goes in turn to a proof and to a counterexample, which would end the search."""
     states = {setting(study).dynamics.live[i] for i in block}
-    for proof in _attempts(study, absent, block, _QUICK_WORK):
-        if proof:
-            return proof
-        if _refutes(at_a_glance(study, absent), states):
-            break
-    if not _refutes(own_instabilities(study, absent), states):
-        with study.field.meter.step():
-            for proof in filter(None, _attempts(study, absent, block, _LONG_WORK)):
-                return proof
-    raise Undecided("no proof that it is always stable was found")
+    methods = _FOR_SMALL if len(block) <= _SMALL else _FOR_LARGE
+    proof = _first_proof(study, absent, block, methods, 1, _QUICK_WORK)
+    if not proof and not _refutes(at_a_glance(study, absent), states):
+        proof = _first_proof(study, absent, block, ["gain"], 1, _LONG_WORK)
+        proof = proof or _first_proof(study, absent, block, methods, _MOST_FAMILIES, _QUICK_WORK)
+        if not proof and not _refutes(own_instabilities(study, absent), states):
+            proof = _first_proof(study, absent, block, ["hurwitz"], _MOST_LONG_TRIES, _LONG_WORK)
+    if not proof:
+        raise Undecided("no proof that it is always stable was found")
+    return proof
 
 
 def _refutes(found: Findings, states: set[str]) -> bool:

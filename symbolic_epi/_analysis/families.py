@@ -22,7 +22,7 @@ from symbolic_epi._proof.elimination import Cases, Move, Problem, Solve, Split, 
 from symbolic_epi._proof.theorem import Kind, Theorem
 
 _WORK = 3_000_000
-_SHUFFLES = 4
+_SHUFFLES, _MOST_TRIES = 4, 3
 _CLOSER_LOOK, _CLOSEST_LOOK = 60, 4  # terms
 _STRICT = (POSITIVE, NEGATIVE)
 
@@ -124,7 +124,7 @@ def _narrowed(study: Study, kind: Kind, solvable: Collection[int], order: Order)
 
 
 def faults(cases: Theorem[Cases]) -> tuple[int, int, int]:
-    """The equations that are left or divided by what may vanish, the length of the constraints, and that of the values."""
+    """The equations left over and the unsafe divisions; the length of the constraints; that of the values."""
     systems = cases.value.systems
     return (
         sum(len(system.equations) + len(system.provided) for system in systems),
@@ -142,16 +142,22 @@ def _usual_parametrisation(study: Study, kind: Kind, by_forces: bool) -> Theorem
 
 
 @step
+def _by_own_losses(study: Study, kind: Kind) -> Theorem[Cases]:
+    """Solved for rates of recovery and the like. They then leave the diagonal of the Jacobian, whatever their sign."""
+    (inside, losses), own = _rate_symbols(study), _own_losses(study, kind)
+    return _narrowed(study, kind, {*map(study.field.index, parameters(study))} - inside - losses | {*own}, Order(own))
+
+
+@step
 def _other_parametrisations(study: Study, kind: Kind) -> list[Theorem[Cases]]:
     signs, every = setting(study).dynamics.signs, set(map(study.field.index, parameters(study)))
     unbound = {symbol for symbol in every if not signs.facts_about(symbol)}
-    inside, losses = _rate_symbols(study)
-    own = _own_losses(study, kind)
-    ways = [(unbound, Order()), ((unbound - inside - losses).union(own), Order(own)), (every, Order())]
+    losses = _rate_symbols(study)[1]
+    ways = [(unbound, Order()), (every, Order())]
     ways += [(unbound, Order(forces=_helpers(study)))] if _helpers(study) else []
     ways += [(every if seed % 2 else unbound - losses, Order(seed=seed)) for seed in range(1, _SHUFFLES + 1)]
-    found = (optional(_narrowed, study, kind, solvable, order) for solvable, order in ways)
-    return sorted(filter(None, found), key=faults)
+    with study.field.meter.attempt(_MOST_TRIES * _WORK):
+        return list(filter(None, (optional(_narrowed, study, kind, solvable, order) for solvable, order in ways)))
 
 
 def parametrisations(study: Study, absent: Absent, with_totals: bool = False) -> Iterator[Theorem[Cases]]:
@@ -165,7 +171,10 @@ def parametrisations(study: Study, absent: Absent, with_totals: bool = False) ->
             if found := optional(_usual_parametrisation, study, kind, by_forces):
                 usual.append(found)
                 yield from [found] * (not any(faults(found)[:2]))
-        yield from sorted([*usual, *_other_parametrisations(study, kind)], key=faults)
+        ranked = sorted([*usual, *_other_parametrisations(study, kind)], key=faults)
+        yield from ranked[:1]
+        yield from filter(None, [optional(_by_own_losses, study, kind)])
+        yield from ranked[1:]
 
     for cases in every():
         solved = tuple(frozenset(unknown for unknown, _ in system.solved) for system in cases.value.systems)
