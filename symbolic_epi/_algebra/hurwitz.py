@@ -58,11 +58,11 @@ def lienard_chipart(field: Field, factor: Monic) -> list[Rat]:
     return [*factor[1:], *(hurwitz_determinant(field, cleared, k) / common ** (k % 2) for k in orders)]
 
 
-def squared_modulus(polynomial: Rat, variable: Rat) -> Rat:
-    """|p(iw)|^2, in which the variable stands for w^2."""
+def squared_modulus(polynomial: Rat, variable: Rat, square: Rat) -> Rat:
+    """|p(iw)|^2, in terms of the `square` of w."""
     coefficients, ring = polynomial.coefficients(min(variable.variables)), polynomial.ring
-    real, imaginary = (ring.sum(c * (-variable) ** k for k, c in enumerate(coefficients[odd::2])) for odd in (0, 1))
-    return real * real + variable * imaginary * imaginary
+    real, imaginary = (ring.sum(c * (-square) ** k for k, c in enumerate(coefficients[odd::2])) for odd in (0, 1))
+    return real * real + square * imaginary * imaginary
 
 
 def routh_table(field: Field, coefficients: Sequence[Rat], keep: Callable[[int, int, Rat], Rat]) -> list[list[Rat]]:

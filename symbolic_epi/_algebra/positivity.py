@@ -3,7 +3,7 @@
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, POSITIVE, Signs
 
-SLACK = "·slack"  # begins the names of new positive symbols
+RESERVED = "·any"  # begins the names of positive symbols about which nothing may be assumed
 
 
 def with_sums_opened(signs: Signs, value: Rat) -> Rat:
@@ -25,7 +25,7 @@ def is_positive(signs: Signs, value: Rat) -> bool:
         return True
     functions = sorted((i for i in field.closure(value) if field.atoms[i].kind in ("exp", "log")), reverse=True)
     for index in functions:
-        (x,), t, kind = field.atoms[index].parts, field[f"{SLACK}{index}"], field.atoms[index].kind
+        (x,), t, kind = field.atoms[index].parts, field[f"{RESERVED}{index}"], field.atoms[index].kind
         if kind == "log" and signs(x - one) == POSITIVE:
             value = field.expand(value).substitute(index, (x - one) * (one / x + t) / (one + t))
         elif kind == "exp" and signs(x) in (POSITIVE, NEGATIVE):

@@ -41,7 +41,7 @@ class Proof:
     method: Method
     cases: Theorem[Cases]
     block: Theorem[Sufficient]
-    squares: dict[int, Squares]
+    squares: dict[Rat, Squares]
     loop: Loop | None
     change: list[list[int]]
 
@@ -52,9 +52,9 @@ class Proof:
 
 
 @step
-def _family(study: Study, cases: Theorem[Cases], kept: tuple[int, ...]) -> Theorem[Family]:
+def _family(study: Study, cases: Theorem[Cases], longest: int) -> Theorem[Family]:
     with study.field.meter.attempt(_QUICK_WORK):
-        found = kernel.family(cases, kept)
+        found = kernel.family(cases, longest)
         matrices.blocks(found.value.jacobian)  # so that a Jacobian that is too large is given up once
     return found
 
@@ -62,9 +62,9 @@ def _family(study: Study, cases: Theorem[Cases], kept: tuple[int, ...]) -> Theor
 def families(study: Study, absent: Absent) -> Iterator[tuple[Theorem[Cases], Theorem[Family]]]:
     for cases in parametrisations(study, absent):
         lengths = [value.length for system in cases.value.systems for value, _ in system.constraints]
-        choices = (tuple(i for i, length in enumerate(lengths) if length <= most) for most in _CONSTRAINT_LENGTHS)
-        for kept in dict.fromkeys(choices):
-            if found := optional(_family, study, cases, kept):
+        kept = (max((length for length in lengths if length <= most), default=0) for most in _CONSTRAINT_LENGTHS)
+        for longest in dict.fromkeys(kept):
+            if found := optional(_family, study, cases, longest):
                 yield cases, found
 
 
@@ -93,11 +93,11 @@ def _attempt(
         criterion = kernel.by_dominance(found, block, change)
     else:
         criterion = kernel.by_hurwitz(found, block)
-    for position, need in sorted(enumerate(criterion.value.needs), key=lambda pair: pair[1].length):
+    for need in sorted(dict.fromkeys(criterion.value.needs), key=lambda need: need.length):
         if not is_positive(signs, need):
             if (hint := squares_for(signs, need)) is None:
                 raise Undecided("the sign of a determinant is open")
-            squares[position] = hint
+            squares[need] = hint
     return Proof(method, cases, kernel.settled(criterion, squares), squares, feedback, change)
 
 

@@ -171,6 +171,7 @@ def parametrisations(study: Study, absent: Absent, with_totals: bool = False) ->
             if found := optional(_usual_parametrisation, study, kind, by_forces):
                 usual.append(found)
                 yield from [found] * (not any(faults(found)[:2]))
+        yield from sorted((found for found in usual if not faults(found)[0]), key=faults)[:1]
         ranked = sorted([*usual, *_other_parametrisations(study, kind)], key=faults)
         yield from ranked[:1]
         yield from filter(None, [optional(_by_own_losses, study, kind)])

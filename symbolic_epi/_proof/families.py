@@ -11,7 +11,7 @@ from functools import cached_property
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.hurwitz import Monic, cleared_characteristic, lienard_chipart, monic_factors, squared_modulus
-from symbolic_epi._algebra.positivity import SLACK, is_positive
+from symbolic_epi._algebra.positivity import RESERVED, is_positive
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE, Signs, is_defined
 from symbolic_epi._proof.conditions import Alternatives, assuming
@@ -72,13 +72,13 @@ class Squares:
 
 def _has_no_reserved_symbol(signs: Signs, values: Sequence[Rat]) -> bool:
     symbols = {index for value in values for index in signs.field.symbols(value)}
-    is_slack = any(signs.field.atoms[index].name.startswith(SLACK) for index in symbols)
-    return not is_slack and symbols.isdisjoint(spectral_variable(signs).variables)
+    is_reserved = any(signs.field.atoms[index].name.startswith(RESERVED) for index in symbols)
+    return not is_reserved and symbols.isdisjoint(spectral_variable(signs).variables)
 
 
 @rule
-def family(cases: Theorem[Cases], kept: Sequence[int]) -> Theorem[Family]:
-    """Equations that are left over are dropped, and constraints but for those `kept`. That only adds points."""
+def family(cases: Theorem[Cases], longest: int) -> Theorem[Family]:
+    """Equations that are left over are dropped, and constraints with more than `longest` terms. That only adds points."""
     require(len(cases.value.systems) == 1, "one case remains")
     dynamics, problem, (system,) = cases.value.dynamics, cases.value.problem, cases.value.systems
     require(not (problem.values or problem.totals or any(problem.fixed.values())), "the equations are the model's own")
@@ -90,7 +90,7 @@ def family(cases: Theorem[Cases], kept: Sequence[int]) -> Theorem[Family]:
     known = {dynamics.field.index(state): x for state, x in problem.fixed.items()}
     for unknown, value in reversed(system.solved):
         known[unknown] = Point(system.signs, known)(value)
-    signs = assuming(system.signs, [system.constraints[position] for position in kept])
+    signs = assuming(system.signs, [criterion for criterion in system.constraints if criterion[0].length <= longest])
     kind = Kind(frozenset(problem.fixed), frozenset(problem.positive))
     return _conclude(Family(dynamics, kind, signs, Point(signs, known, _LONGEST_SUM)), cases)
 
@@ -151,16 +151,18 @@ def by_small_gain(
     moved = matrices.solve(field, shifted, matrices.transpose(inputs))
     responses = _zeroed(signs, matrices.product(field, [s.row for s in signals], moved))
 
+    frequency = field[f"{RESERVED}frequency"]  # its square, which is 0 or, like any symbol, positive
     needs, slack = list[Rat](), [field.one] * len(inputs)
     for signal, row in zip(signals, responses, strict=True):
         for response, bound in ((h, k) for h, k in zip(row, signal.bounds, strict=True) if h):
             poles = monic_factors(response.denominator, z)
             factors += poles
-            # From here on z stands for the square of the frequency, which is 0 or, like any symbol, positive.
             lead = response.denominator.coefficients(min(z.variables))[-1]
-            top, bottom = (squared_modulus(x, z) / lead**2 for x in (response.numerator, response.denominator))
+            top, bottom = (
+                squared_modulus(x, z, frequency) / lead**2 for x in (response.numerator, response.denominator)
+            )
             margin = bound * bound * bottom - top
-            needs += [lead**2, bound, margin.at_zero(z.variables), margin]
+            needs += [lead**2, bound, margin.at_zero(frequency.variables), margin]
             slack[signal.feeds] -= signal.weight * bound
     require(all(signs.shows(x, NONNEGATIVE) for x in slack), "the bounds on each input add up to 1 at most")
     factors = list(dict.fromkeys(factors))
@@ -199,11 +201,11 @@ def by_dominance(found: Theorem[Family], states: Sequence[int], change: Sequence
 
 
 @rule
-def settled(criterion: Theorem[Sufficient], squares: Mapping[int, Squares]) -> Theorem[Sufficient]:
-    """Every need is positive. `squares` helps with some of them, by position."""
+def settled(criterion: Theorem[Sufficient], squares: Mapping[Rat, Squares]) -> Theorem[Sufficient]:
+    """Every need is positive. `squares` helps with some of them."""
     signs = criterion.value.family.signs
-    for position, need in enumerate(criterion.value.needs):
-        if hint := squares.get(position):
+    for need in criterion.value.needs:
+        if hint := squares.get(need):
             parts = [hint.multiplier, *(x for term in hint.terms for x in term)]
             require(all(is_defined(signs, x) for x in parts), "the squares are real")
             weights = [hint.multiplier, need.denominator, *(weight for weight, _ in hint.terms)]

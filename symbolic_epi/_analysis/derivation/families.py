@@ -134,7 +134,7 @@ def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
     criterion = proof.block.value
 
     def positive(position: int) -> Positive:
-        need, hint = criterion.needs[position].numerator, proof.squares.get(position)
+        need, hint = criterion.needs[position].numerator, proof.squares.get(criterion.needs[position])
         is_plain = criterion.family.signs.glance(need) == POSITIVE
         return Positive(need.length, is_plain, len(hint.terms) if hint else 0, bool(hint and hint.multiplier.variables))
 
