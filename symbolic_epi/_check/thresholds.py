@@ -1,7 +1,7 @@
 """A reproduction number that is not the spectral radius may still have its threshold."""
 
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, zip_longest
 
 from symbolic_epi._algebra.budget import STEP_WORK
 from symbolic_epi._algebra.rational import Rat
@@ -72,10 +72,9 @@ def opposite_sides(
         found = find(sample)
         return found if found and found.true[0] != 1 and found.claimed != 1 else None
 
-    levels = number.radius.value.below
-    return sampler.first(sampler.plain(30), strictly) or sampler.first(
-        chain(sampler.crossings(levels, count // 10), sampler.varied(count)), find
-    )
+    # By turns, as either kind of point can be the only kind that tells them apart.
+    turns = zip_longest(sampler.crossings(number.radius.value.below, count // 10), sampler.varied(count))
+    return sampler.first(sampler.plain(30), strictly) or sampler.first(filter(None, chain.from_iterable(turns)), find)
 
 
 def _side(excess: Fraction) -> int:
