@@ -9,6 +9,7 @@ from typing import Literal
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.positivity import is_positive
+from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.families import parametrisations
 from symbolic_epi._analysis.feedback import Loop, loop

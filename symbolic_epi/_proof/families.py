@@ -78,7 +78,7 @@ def _has_no_reserved_symbol(signs: Signs, values: Sequence[Rat]) -> bool:
 
 @rule
 def family(cases: Theorem[Cases], longest: int) -> Theorem[Family]:
-    """Equations that are left over are dropped, and constraints with more than `longest` terms. That only adds points."""
+    """Equations left over, and constraints of more than `longest` terms, are dropped. That only adds points."""
     require(len(cases.value.systems) == 1, "one case remains")
     dynamics, problem, (system,) = cases.value.dynamics, cases.value.problem, cases.value.systems
     require(not (problem.values or problem.totals or any(problem.fixed.values())), "the equations are the model's own")
