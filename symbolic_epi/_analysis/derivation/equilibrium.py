@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from symbolic_epi._analysis.derivation.attraction import AttractionSection, attraction_section
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.derivation.solution import Solution, solution
 from symbolic_epi._analysis.derivation.stability import StabilitySection, stability_section
@@ -10,7 +11,7 @@ from symbolic_epi._analysis.equilibria import mark
 from symbolic_epi._analysis.reproduction import strain_of
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.study import optional
-from symbolic_epi._syntax.tree import Expr, Sym
+from symbolic_epi._syntax.tree import FALSE, Expr, Sym
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class EquilibriumSection:
     exists: Result
     solution: Solution | None
     stability: StabilitySection | None
+    attraction: AttractionSection | None
 
 
 def equilibrium_section(desk: Desk, state: str | None, variable: Sym) -> EquilibriumSection:
@@ -33,6 +35,7 @@ def equilibrium_section(desk: Desk, state: str | None, variable: Sym) -> Equilib
     absent: Absent = () if strain is None else absent_with_only(study, strain)
     point, exists = desk(name), desk(f"{name}.exists")
     is_proved = point.status == "proved"
+    may_exist = point.status != "undefined" and exists.value != FALSE
     return EquilibriumSection(
         name,
         None if strain is None else strain + 1,
@@ -42,4 +45,5 @@ def equilibrium_section(desk: Desk, state: str | None, variable: Sym) -> Equilib
         exists,
         optional(solution, study, absent) if is_proved else None,
         optional(stability_section, desk, name, absent, variable) if is_proved else None,
+        attraction_section(desk, name, absent) if may_exist else None,
     )
