@@ -56,7 +56,7 @@ class Balance:
                 and (position < len(live) or index in self.study.states)
             ]
         while atoms:
-            uses = Counter(index for own in atoms.values() for index in own)
+            uses = Counter(index for own in (*atoms.values(), avoided) for index in own)
             position = min(atoms, key=lambda p: (min(uses[index] for index in options[p]), -p))
             del atoms[position]
             relation, ranked = self.generic.simplest(self._relations[position]), []
@@ -65,7 +65,7 @@ class Balance:
                 is_exposed = not any(index in field.closure(term) for term in terms)
                 if len(terms) == 2 and is_exposed and self._glance(terms[1]) in (POSITIVE, NEGATIVE):
                     is_symbol = field.atoms[index].kind == "symbol"
-                    ranked.append((uses[index], index in avoided, is_symbol, index in hidden, terms[1].length, index))
+                    ranked.append((uses[index], is_symbol, index in hidden, terms[1].length, index))
             if ranked:
                 self.pivots.append((position, min(ranked)[-1]))
                 self.generic = self.generic.solving(self._relations[position], min(ranked)[-1])

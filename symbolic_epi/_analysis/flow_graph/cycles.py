@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NEGATIVE, NIL
+from symbolic_epi._algebra.signs import ANY, NEGATIVE, NIL
 from symbolic_epi._analysis.flow_graph.balance import Balance
 from symbolic_epi._analysis.flow_graph.frames import exponents
 from symbolic_epi._analysis.flow_graph.shares import Share
@@ -28,6 +28,9 @@ class _Path:
 
 def grouped(balance: Balance, share: Share) -> Grouping:
     """It raises Undecided if a part of the derivative may be positive."""
+    for key, amount in share.invading.items():
+        if key in balance.frame.rates and balance.signed(amount)[0] == ANY:
+            balance.assume(-amount)  # that this strain cannot invade
     deficits, losses = _deficits(balance, share.excesses), _deficits(balance, share.invading)
     means = _cycles(balance, deficits) or [[(weight, key) for key, weight in deficits.items()]]
     return Grouping(
