@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from symbolic_epi._algebra.budget import OverBudget
@@ -15,6 +15,7 @@ from symbolic_epi._analysis.flow_graph.cycles import grouped
 from symbolic_epi._analysis.flow_graph.frames import Frame, core, frames
 from symbolic_epi._analysis.flow_graph.given import given_share, summed_in
 from symbolic_epi._analysis.flow_graph.limit import Step, steps
+from symbolic_epi._analysis.flow_graph.quadratic import completed
 from symbolic_epi._analysis.flow_graph.shares import brake, combined, is_infected, share
 from symbolic_epi._analysis.flow_graph.weights import weights
 from symbolic_epi._analysis.flow_graph.wording import Wording
@@ -124,7 +125,16 @@ def _descents(study: Study, generic: Generic) -> Iterator[tuple[Frame, Theorem[D
         for scales in _scales(balance, coordinates) if balance else ():
             grouping = balance and _tried(_searched, balance.restarted(), coordinates, scales)
             if grouping and (descent := _tried(_descent, generic, grouping)):
-                yield frame, descent
+                yield from filter(None, [_tried(_with_squares, study, generic, frame, grouping), (frame, descent)])
+
+
+def _with_squares(study: Study, generic: Generic, frame: Frame, grouping: Grouping) -> tuple[Frame, Theorem[Descent]]:
+    """The function with a square for each total that has yet to settle, so that it falls from the start."""
+    settling = {group for group in frame.fixed if group.decay}
+    if grouping.means or not settling or not settling.issubset(frame.replaced):
+        raise Undecided("no square is of use")
+    frame = replace(frame, fixed=tuple(group for group in frame.fixed if group not in settling))
+    return frame, _descent(generic, completed(Balance(study, generic, frame), grouping.pieces))
 
 
 def _finished(study: Study, absent: Absent, frame: Frame, descent: Theorem[Descent]) -> Proof:
@@ -182,8 +192,9 @@ def never_grows(study: Study, absent: Absent, function: Rat) -> Theorem[Rat]:
 
     def checked(frame: Frame, by_outflow: bool) -> Theorem[Rat]:
         balance = Balance(study, generic, frame, by_outflow)
-        descent = _descent(generic, grouped(balance, given_share(balance, function, rest.value.coordinates)))
-        return kernel.lyapunov(descent, rest, function)
+        whole = given_share(balance, function, rest.value.coordinates)
+        grouping = _tried(grouped, balance, whole) or completed(balance, whole.pieces)
+        return kernel.lyapunov(_descent(generic, grouping), rest, function)
 
     with study.field.meter.attempt(_WORK):
         every = frames(study, generic, summed_in(study, generic, function))
