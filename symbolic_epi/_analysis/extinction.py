@@ -21,7 +21,7 @@ from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import ONE, Compare, Condition, Relation, Sym, all_of, names
 
-_WORK = 20_000_000
+_WORK = 25_000_000
 _MOST_CONDITIONS = 3
 _FASTER = "{} may grow faster away from the equilibrium than the linearisation allows, as in a backward bifurcation"
 

@@ -12,8 +12,7 @@ from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.totals import Total
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import region as kernel
-from symbolic_epi._proof.identities import has_sign
-from symbolic_epi._proof.region import Limit, Product, Region, change_of, room_of
+from symbolic_epi._proof.region import Limit, Product, Region, change_of, has_no_minus, room_of, stays_above_zero
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Compare, Condition, Expr, Relation, Sym, add, multiply
@@ -47,8 +46,9 @@ def compared(study: Study, total: Total, relation: Relation, level: Rat) -> Comp
 def remainders(study: Study) -> list[Remainder]:
     field, signs, found = study.field, setting(study).dynamics.signs, list[Remainder]()
     for index in sorted(reckoner(study).atoms):
-        if field.atoms[index].kind == "defined" and varies(study, index) and signs(field.atoms[index].value) & NEGATIVE:
-            coefficients, below = by_states(study, field.reveal(field.atoms[index].value, study.states))
+        atom = field.atoms[index]
+        if atom.kind == "defined" and varies(study, index) and not has_no_minus(field, atom.value):
+            coefficients, below = by_states(study, field.reveal(atom.value, study.states))
             level = coefficients.pop((), field.zero)
             is_linear = all(len(key) == 1 and key[0][1] == 1 and key[0][0] in study.states for key in coefficients)
             slopes = {signs(slope) for slope in coefficients.values()}
@@ -63,8 +63,8 @@ def remainders(study: Study) -> list[Remainder]:
 def doubtful(study: Study) -> dict[str, Rat]:
     """The rates, where their own state is 0, that are not plainly at least 0."""
     dynamics = setting(study).dynamics
-    rates = {state: dynamics.face([state])(rate) for state, rate in dynamics.rates.items()}
-    return {state: rate for state, rate in rates.items() if not has_sign(dynamics.signs, rate, NONNEGATIVE)}
+    unsure = (state for state in dynamics.rates if not stays_above_zero(dynamics, state))
+    return {state: dynamics.face([state])(dynamics.rates[state]) for state in unsure}
 
 
 def wall(study: Study, comparison: Compare, others: Sequence[Compare]) -> Limit:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._algebra.signs import NIL, NONNEGATIVE, NONPOSITIVE
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.study import Study, step
 from symbolic_epi._analysis.terms import monomial_value
-from symbolic_epi._proof.region import Facts, Product, Reckoner
+from symbolic_epi._proof.region import Facts, Product, Reckoner, has_no_minus
 
 _TRIES = 60  # facts tried for one value
+_MOST_DIVISORS = 24  # facts about what is below the line; each multiplies the size of what is left
 
 
 @step
@@ -36,11 +38,15 @@ def by_states(study: Study, value: Rat) -> tuple[dict[Monomial, Rat], Rat]:
     return {key: field.ring.polynomial(group) / scale for key, group in groups.items()}, below
 
 
-def termwise(study: Study, value: Rat) -> list[Product]:
+def _terms(study: Study, value: Rat) -> Iterator[Product]:
     coefficients, below = by_states(study, value)
-    return [
-        Product(c * monomial_value(study, key) / below) for key, c in coefficients.items() if not study.field.is_zero(c)
-    ]
+    for key, coefficient in coefficients.items():
+        if not study.field.is_zero(coefficient):
+            yield Product(coefficient * monomial_value(study, key) / below)
+
+
+def termwise(study: Study, value: Rat) -> list[Product]:
+    return list(_terms(study, value))
 
 
 def opened(study: Study, value: Rat) -> Rat:
@@ -63,14 +69,15 @@ class Splitter:
         self._left = _TRIES
         symbols = self._field.symbols(value) & self._study.states.keys()
         useful = [fact for fact in self._facts if not symbols.isdisjoint(fact.variables)]
+        below = self._field.symbols(value.denominator) & symbols
+        if (plain := self._plain(value)) is not None:
+            return tuple(plain)
+        if sum(below.issuperset(fact.variables & symbols) for fact in useful) > _MOST_DIVISORS:
+            raise OverBudget("the size of a formula")
         found = self._split(value, useful)
         return None if found is None else tuple(found)
 
     def _split(self, value: Rat, facts: Sequence[Rat]) -> list[Product] | None:
-        if self._field.is_zero(value):
-            return []
-        if (plain := self._plain(value)) is not None:
-            return plain
         for position, fact in enumerate(facts):
             for factor, rest in self._without(value, fact):
                 self._left -= 1
@@ -79,15 +86,32 @@ class Splitter:
                 is_square = (factor.numerator / fact.numerator).is_polynomial
                 part = Product(factor / fact, (fact, fact)) if is_square else Product(factor, (fact,))
                 fits = self._judge.is_nonnegative(part, self._facts)
-                if fits and (others := self._split(rest, facts[position + 1 :])) is not None:
+                others = self._plain(rest) if fits else None
+                if fits and (others is not None or (others := self._split(rest, facts[position + 1 :])) is not None):
                     return [part, *others]
         return self._assumed(value) if self._may_assume else None
 
     def _plain(self, value: Rat) -> list[Product] | None:
+        if self._field.is_zero(value):
+            return []
+        if self._falls_for_ever(value):
+            return None
         if self._judge.is_nonnegative(Product(value), {}):
             return [Product(value)]
-        parts = termwise(self._study, opened(self._study, value))
-        return parts if all(self._judge.is_nonnegative(part, {}) for part in parts) else None
+        parts = []
+        for part in _terms(self._study, opened(self._study, value)):
+            if not self._judge.is_nonnegative(part, {}):
+                return None
+            parts.append(part)
+        return parts
+
+    def _falls_for_ever(self, value: Rat) -> bool:
+        """Whether it is plainly negative where some state is large, which spares a search for its sign."""
+        field, states = self._field, self._study.states
+        hidden = {i for index in value.variables - states.keys() for i in field.atoms[index].symbols}
+        exposed = sorted(value.variables & states.keys() - hidden - value.denominator.variables)
+        leads = (value.coefficients(index)[-1] / value.denominator for index in exposed[:1])
+        return any(has_no_minus(field, -lead) for lead in leads)
 
     def _assumed(self, value: Rat) -> list[Product] | None:
         value, signs = opened(self._study, value), self._judge.signs

@@ -81,9 +81,14 @@ def _rooms_in(limit: Limit) -> set[Rat]:
 
 def sharpened(study: Study, rooms: Iterable[Rat]) -> Theorem[Region]:
     """The absorbing region, with those of these rooms that are sharper bounds, and the bounds that they rest on."""
-    found, limits = absorbing(study), sharper_limits(study)
+    limits = sharper_limits(study)
     used = reach({room: _rooms_in(limit) for room, limit in limits.items()}, rooms)
-    added = [limit for room, limit in limits.items() if room in used]
+    return _with_bounds(study, tuple(room for room in limits if room in used))
+
+
+@step
+def _with_bounds(study: Study, rooms: tuple[Rat, ...]) -> Theorem[Region]:
+    found, added = absorbing(study), [sharper_limits(study)[room] for room in rooms]
     return kernel.absorbing(found.domain, [*found.theorem.value.bounds.values(), *added]) if added else found.theorem
 
 

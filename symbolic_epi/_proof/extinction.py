@@ -166,6 +166,7 @@ def lyapunov(
     rises = [field.expand(slope * (field[state] - point[state])) for state, slope in slopes.items()]
     is_least = all(has_sign(inside, x, NONNEGATIVE) for x in rises) or inside.shows(field.ring.sum(rises), NONNEGATIVE)
     require(is_least, "the function is least at the equilibrium")
-    Reckoner(dynamics, signs, value, *slopes.values()).check(-change_of(dynamics, value), parts, region.value.facts)
+    facts = {**region.value.facts, **dict(given)}
+    Reckoner(dynamics, signs, value, *slopes.values()).check(-change_of(dynamics, value), parts, facts)
     about = Subject("lyapunov", rest.value.kind, tuple(map(text, comparisons_of(region.value))), signs=signs)
     return _conclude(function, region, rest, provided=given, about=about)

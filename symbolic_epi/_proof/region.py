@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
+from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import (
     NEGATIVE,
@@ -99,7 +100,8 @@ class Reckoner:
         sign = reduce(times, (facts.get(fact) or self.signs(fact) for fact in part.facts), POSITIVE)
         needed = [x for x in (NONNEGATIVE, NONPOSITIVE) if not times(sign, x) & NEGATIVE]
         is_real = all(is_defined(self.signs, x, set(self.atoms)) for x in (part.factor, *part.facts))
-        return is_real and (sign == NIL or any(has_sign(self.signs, part.factor, x) for x in needed))
+        is_plain = sign == NIL or (NONNEGATIVE in needed and has_no_minus(self.signs.field, part.factor))
+        return is_real and (is_plain or any(has_sign(self.signs, part.factor, x) for x in needed))
 
     def check(self, value: Rat, parts: Sequence[Product], facts: Facts, free: Sequence[Product] = ()) -> None:
         """The value is the sum of the parts and the free ones, and no part is negative where the facts hold."""
@@ -109,9 +111,27 @@ class Reckoner:
         require(all(self.is_nonnegative(part, facts) for part in parts), "no term is negative")
 
 
+def has_no_minus(field: Field, value: Rat) -> bool:
+    """Whether it is built from symbols by sums, products and quotients alone. This spares a search for its sign."""
+    atoms = [field.atoms[index] for index in field.closure(value)]
+    halves = (half for x in (value, *(p for atom in atoms for p in atom.parts)) for half in (x, x.denominator))
+    return all(a.kind in ("symbol", "defined") for a in atoms) and not any(
+        False in x.coefficient_signs() for x in halves
+    )
+
+
+def stays_above_zero(dynamics: Dynamics, state: str) -> bool:
+    """Whether the state's rate is not negative where that state is 0 and no other is negative."""
+    field, rate = dynamics.field, dynamics.rates[state]
+    is_plain = all(has_no_minus(field, x) for x in (rate.numerator.at_zero([field.index(state)]), rate.denominator))
+    return is_plain or has_sign(dynamics.signs, dynamics.face([state])(rate), NONNEGATIVE)
+
+
 def slopes_of(dynamics: Dynamics, function: Rat) -> dict[str, Rat]:
-    (gradient,) = dynamics.derivatives(dynamics.point({}), [function], list(dynamics.rates))
-    return {state: slope for state, slope in zip(dynamics.rates, gradient, strict=True) if slope}
+    used = {dynamics.field.atoms[index].name for index in dynamics.field.symbols(function)}
+    states = [state for state in dynamics.rates if state in used]
+    (gradient,) = dynamics.derivatives(dynamics.point({}), [function], states)
+    return {state: slope for state, slope in zip(states, gradient, strict=True) if slope}
 
 
 def change_of(dynamics: Dynamics, function: Rat) -> Rat:
@@ -140,7 +160,7 @@ def domain(dynamics: Dynamics, walls: Sequence[Limit], edges: Mapping[str, Seque
         if state in edges:
             reckoner.check(rate, edges[state], {**found.facts, field[state]: NIL})
         else:
-            require(has_sign(dynamics.signs, dynamics.face([state])(rate), NONNEGATIVE), "no state leaves 0 downwards")
+            require(stays_above_zero(dynamics, state), "no state leaves 0 downwards")
     for room, wall in found.walls.items():
         require(wall.comparison.relation != "=" or not wall.parts, "the total is conserved")
         reckoner.check(change_of(dynamics, room), wall.parts, {**found.facts, room: NIL})

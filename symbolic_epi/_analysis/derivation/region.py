@@ -128,7 +128,11 @@ def product_formula(study: Study, part: Product, limits: Mapping[Rat, Limit]) ->
 def lines(study: Study, region: Region, rooms: Iterable[Rat]) -> list[Line]:
     """A ceiling and a floor that meet, and come from one exact equation, are one line."""
     found: list[Line] = []
-    for new in (_line(study, region, room) for room in rooms):
+    for room in rooms:
+        if len(found) < MOST_LINES:
+            new = _line(study, region, room)
+        else:  # it is stated, but its proof is not printed
+            new = Line(named(study, (region.walls.get(room) or region.bounds[room]).comparison), None, ZERO, False)
         sides = (new.comparison.left, new.comparison.right)
         twin = next((old for old in found if (old.comparison.left, old.comparison.right) == sides), None)
         if twin and twin.change == twin.estimate and new.change == new.estimate:
