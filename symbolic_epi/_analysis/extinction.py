@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NIL, NONNEGATIVE
+from symbolic_epi._algebra.signs import NIL, NONNEGATIVE, NONPOSITIVE
 from symbolic_epi._analysis.disease_free import other_free_points
 from symbolic_epi._analysis.generation import generation
 from symbolic_epi._analysis.positivity import domain
@@ -115,7 +115,8 @@ def extinction(study: Study) -> Extinction:
             if not signs.shows(need, NONNEGATIVE):
                 further.append(as_comparison(study, signs, (need, NONNEGATIVE), ()))
                 signs = signs.assuming(need, NONNEGATIVE)
-        if signs.impossible or len(further) > _MOST_CONDITIONS:
+        is_an_equation = any(signs.shows(need, NONPOSITIVE) for need in needs)
+        if signs.impossible or is_an_equation or len(further) > _MOST_CONDITIONS:
             raise Undecided(_FASTER, "infection")
         used = (fact for stage in stages for parts in stage.values() for part in parts for fact in part.facts)
         return Extinction(sharpened(study, used), stages, further)

@@ -1,8 +1,11 @@
 """Claims that the disease-free equilibrium is globally stable, where its own condition does not settle them."""
 
-from itertools import chain
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import chain, islice
 
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._analysis.bifurcation import centre
 from symbolic_epi._analysis.disease_free import other_free_points
 from symbolic_epi._analysis.endemic import Absent, absent_with_only
 from symbolic_epi._analysis.equilibria import equilibrium
@@ -14,8 +17,10 @@ from symbolic_epi._analysis.sharper import free_rest
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._check.language import Cases, Logical
 from symbolic_epi._check.logic import _criteria, _numbers
+from symbolic_epi._check.pairs import THOROUGH
 from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.refuting import _described, _holds_at, sample_count
+from symbolic_epi._check.samples import Sampler, to_digits
 from symbolic_epi._check.verdicts import Sample, Verdict, holds
 from symbolic_epi._proof import identities
 from symbolic_epi._proof.conditions import meaning
@@ -62,6 +67,18 @@ def _rivals(study: Study, numbers: Numbers, places: list[Absent]) -> list[Sample
     return found
 
 
+def _near_a_backward_crossing(study: Study, sampler: Sampler) -> Iterator[Sample]:
+    """Points on both sides of the threshold, where the bifurcation there is backward."""
+    found = optional(centre, study)
+    for sample in sampler.varied(THOROUGH) if found else ():
+        assert found is not None
+        numbers = sampler.numbers(sample)
+        a, critical = (optional(numbers.of, x) or 0 for x in (found.crossing.value.a, found.critical.value))
+        if a > 0 and critical > 0:
+            near = (to_digits(critical * (1 + way * Fraction(10) ** -d), d + 1) for d in (1, 2, 5) for way in (-1, 1))
+            yield from filter(sampler.is_admissible, (sample | {found.parameter: x} for x in near))
+
+
 def _by_rival(reading: Reading, given: Cases) -> Verdict | None:
     """A second equilibrium is a solution that does not tend to the first."""
     study = reading.study
@@ -81,7 +98,8 @@ def _by_rival(reading: Reading, given: Cases) -> Verdict | None:
             return None
         return next(iter(_rivals(study, numbers, places)), None)
 
-    found = sampler.first(chain(sampler.varied(count), sampler.crossings(levels, count // 3)), find)
+    backward = islice(_near_a_backward_crossing(study, sampler), count // 3)
+    found = sampler.first(chain(backward, sampler.varied(count), sampler.crossings(levels, count // 10)), find)
     if found is None:
         return None
     point = [Compare(Sym(state), "=", approximately(x, 6)) for state, x in found[1].items()]
