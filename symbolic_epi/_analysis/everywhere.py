@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from functools import partial
+from itertools import islice, takewhile
 from typing import Literal
 
 from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.hurwitz import hurwitz_determinant, lienard_chipart_orders
 from symbolic_epi._algebra.positivity import is_positive
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.endemic import Absent
@@ -22,6 +24,8 @@ from symbolic_epi._analysis.totals import cancelling
 from symbolic_epi._proof import families as kernel
 from symbolic_epi._proof.elimination import Cases
 from symbolic_epi._proof.families import Family, Squares, Sufficient
+from symbolic_epi._proof.membership import factor_over
+from symbolic_epi._proof.stability import Block
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Undecided
 
@@ -45,11 +49,6 @@ class Proof:
     squares: dict[Rat, Squares]
     loop: Loop | None
     change: list[list[int]]
-
-    @property
-    def is_constrained(self) -> bool:
-        """Whether it may use that the solved values are positive."""
-        return self.block.value.family.signs is not self.cases.value.systems[0].signs
 
 
 @step
@@ -144,3 +143,35 @@ def stable_blocks(study: Study, absent: Absent) -> list[Proof]:
     for _, found in families(study, absent):
         return [stable_block(study, absent, tuple(block)) for block in sorted(matrices.blocks(found.value.jacobian))]
     raise Undecided("the equilibrium equations could not be solved for parameters")
+
+
+@dataclass(frozen=True)
+class Pruning:
+    """These coefficients and determinants of a block's last factor are positive at every equilibrium."""
+
+    cases: Theorem[Cases]
+    family: Theorem[Family]
+    coefficients: tuple[int, ...]
+    orders: tuple[int, ...]
+
+
+@step
+def _pruning(study: Study, cases: Theorem[Cases], found: Theorem[Family], block: Theorem[Block]) -> Pruning:
+    def is_shown(find: Callable[[int], Rat], position: int) -> bool:
+        with study.field.meter.attempt(_QUICK_WORK):
+            return is_positive(found.value.signs, find(position))
+
+    with study.field.meter.attempt(_QUICK_WORK):
+        factor = factor_over(block.value, found.value)
+    with study.field.meter.attempt(2 * _QUICK_WORK):
+        coefficients = [k for k in range(1, len(factor)) if optional(is_shown, factor.__getitem__, k)]
+        minor = partial(hurwitz_determinant, study.field, factor)
+        orders = list(takewhile(lambda k: optional(is_shown, minor, k), lienard_chipart_orders(len(factor) - 1)))
+    return Pruning(cases, found, tuple(coefficients), tuple(orders))
+
+
+def best_pruning(study: Study, absent: Absent, block: Theorem[Block]) -> Pruning | None:
+    """Where a block is not shown always stable, as many of its conditions as can be."""
+    found = (optional(_pruning, study, *pair, block) for pair in islice(families(study, absent), _MOST_LONG_TRIES))
+    useful = (pruning for pruning in found if pruning and pruning.coefficients)
+    return max(useful, key=lambda pruning: len(pruning.coefficients + pruning.orders), default=None)

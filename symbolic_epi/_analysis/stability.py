@@ -10,7 +10,7 @@ from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.signs import POSITIVE, Signs
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium, is_free, named_point
-from symbolic_epi._analysis.everywhere import Proof, stable_block, stable_blocks
+from symbolic_epi._analysis.everywhere import Proof, Pruning, best_pruning, stable_block, stable_blocks
 from symbolic_epi._analysis.families import kind_of
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.instability import Findings, invasions, own_instabilities
@@ -21,7 +21,7 @@ from symbolic_epi._analysis.spectrum import blocks, factored, jacobian_values, n
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.thresholds import condition
 from symbolic_epi._analysis.totals import conserved_totals
-from symbolic_epi._proof import conditions, families
+from symbolic_epi._proof import conditions, membership
 from symbolic_epi._proof import stability as kernel
 from symbolic_epi._proof.conditions import Alternatives
 from symbolic_epi._proof.spectral import has_z_pattern
@@ -40,6 +40,7 @@ class Argument:
     verdict: Theorem[Verdict]
     number: Number | None = None
     proof: Proof | None = None
+    pruning: Pruning | None = None
 
 
 def numbers_at(study: Study, absent: Absent) -> list[Number]:
@@ -70,10 +71,15 @@ def argument(study: Study, absent: Absent, block: tuple[int, ...]) -> Argument:
         return Argument(block, "coefficients", plain)
     is_present = not is_free(study, absent) and states.isdisjoint(absent)
     if is_present and (proof := optional(stable_block, study, absent, block)):
-        return Argument(block, "parametrisation", families.at_rest(rest, proof.block), proof=proof)
+        return Argument(block, "parametrisation", membership.at_rest(rest, proof.block), proof=proof)
     for factor in factored(study, absent, block).formulas:
         optional(name_minors, study, absent, factor)
-    return Argument(block, "coefficients", plain or kernel.by_factors(factored(study, absent, block).theorem))
+    theorem = factored(study, absent, block).theorem
+    if plain and is_present and len(block) > 1 and (pruning := best_pruning(study, absent, theorem)):
+        fewer = optional(membership.with_fewer_needs, theorem, pruning.family, pruning.coefficients, pruning.orders)
+        if fewer and not all(x in fewer.value.needs or signs.shows(x, POSITIVE) for x in plain.value.needs):
+            return Argument(block, "coefficients", fewer, pruning=pruning)
+    return Argument(block, "coefficients", plain or kernel.by_factors(theorem))
 
 
 def arguments(study: Study, absent: Absent) -> list[Argument]:
@@ -108,7 +114,7 @@ def _without_formula(study: Study, absent: Absent) -> Theorem[Condition]:
     proved = [proof.block for proof in stable_blocks(study, absent)]
     live = setting(study).dynamics.live
     totals = conserved_totals(study, live, absent) if any(block.value.zeros for block in proved) else []
-    return conditions.stated(families.always_stable(proved, kind_of(study, absent), totals), Condition(((),)))
+    return conditions.stated(membership.always_stable(proved, kind_of(study, absent), totals), Condition(((),)))
 
 
 def is_stable_within(study: Study, absent: Absent) -> bool:

@@ -10,16 +10,21 @@ from functools import cached_property
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point
-from symbolic_epi._algebra.hurwitz import Monic, cleared_characteristic, lienard_chipart, monic_factors, squared_modulus
+from symbolic_epi._algebra.hurwitz import (
+    Monic,
+    cleared_characteristic,
+    lienard_chipart,
+    monic_factors,
+    squared_modulus,
+)
 from symbolic_epi._algebra.positivity import RESERVED, is_positive
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE, Signs, is_defined
-from symbolic_epi._proof.conditions import Alternatives, assuming
-from symbolic_epi._proof.dynamics import Dynamics, Rest, conserved
+from symbolic_epi._proof.conditions import assuming
+from symbolic_epi._proof.dynamics import Dynamics
 from symbolic_epi._proof.elimination import Cases
 from symbolic_epi._proof.spectral import spectral_variable
-from symbolic_epi._proof.stability import Verdict
-from symbolic_epi._proof.theorem import Kind, Subject, Theorem, _conclude, is_about, require, rule
+from symbolic_epi._proof.theorem import Kind, Subject, Theorem, _conclude, require, rule
 
 NEEDS_OF_A_RESPONSE = 4  # they come first, and then those of the factors
 _LONGEST_SUM = 50
@@ -213,32 +218,3 @@ def settled(criterion: Theorem[Sufficient], squares: Mapping[Rat, Squares]) -> T
             need = hint.multiplier * need.numerator - signs.field.ring.sum(w * base * base for w, base in hint.terms)
         require(is_positive(signs, need), "every determinant is positive")
     return _conclude(criterion.value, criterion, about=Subject("stable block", criterion.value.family.kind))
-
-
-@rule
-def at_rest(rest: Theorem[Rest], block: Theorem[Sufficient]) -> Theorem[Verdict]:
-    """The point is one of the family's."""
-    is_about(block, "stable block")
-    point, found = rest.value, block.value.family
-    absent = all(not point.coordinates[state] for state in found.kind.absent)
-    require(found.dynamics is point.dynamics and absent and point.positive >= found.kind.positive, "it has the point")
-    return _conclude(Verdict(point, block.value.states, (), (), block.value.zeros), rest, block)
-
-
-@rule
-def always_stable(
-    blocks: Sequence[Theorem[Sufficient]], kind: Kind, totals: Sequence[Mapping[str, Rat]]
-) -> Theorem[Alternatives]:
-    """The condition that is always true. Each conserved total excuses one eigenvalue at 0."""
-    require(bool(blocks) and all(block.subject.word == "stable block" for block in blocks), "each block is stable")
-    first = blocks[0].value.family
-    dynamics = first.dynamics
-    for found in (block.value.family for block in blocks):
-        covers = found.kind.absent <= kind.absent and found.kind.positive <= kind.positive
-        require(found.dynamics is dynamics and covers, "each family has these equilibria")
-    require(sorted(list(b.value.states) for b in blocks) == sorted(matrices.blocks(first.jacobian)), "no block is left")
-    if zeros := sum(block.value.zeros for block in blocks):
-        face = dynamics.face(kind.absent)
-        closed = all(dynamics.field.is_zero(face(dynamics.rates[state])) for state in kind.absent)
-        require(closed and zeros <= conserved(dynamics, kind.absent, totals), "conserved totals account for each 0")
-    return _conclude([[]], *blocks, about=Subject("stable", kind, (zeros,), signs=dynamics.signs))

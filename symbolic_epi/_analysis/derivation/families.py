@@ -1,6 +1,6 @@
 """The proofs that hold at every equilibrium of a kind, and the points at which there can be none."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from math import lcm
@@ -10,7 +10,7 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import POSITIVE
 from symbolic_epi._analysis.causes import MEANINGS, Cause
 from symbolic_epi._analysis.derivation.shared import symbols
-from symbolic_epi._analysis.everywhere import Proof
+from symbolic_epi._analysis.everywhere import Proof, Pruning
 from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.instability import Counterexample
 from symbolic_epi._analysis.study import Study, optional, step
@@ -18,7 +18,7 @@ from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.families import NEEDS_OF_A_RESPONSE
 from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._syntax.reasons import Reason, approximately
-from symbolic_epi._syntax.tree import ONE, Expr, Sym, add, number, polynomial, size, substitute
+from symbolic_epi._syntax.tree import Expr, Sym, add, number, polynomial, size, substitute
 
 _MOST_TERMS, _LONGEST_SHOWN, _MOST_DIGITS = 400, 70, 12
 
@@ -65,7 +65,6 @@ class BlockProof:
     forces: list[Expr]
     responses: list[Response]
     frequency: Expr | None
-    has_shares: bool  # whether some bound is not 1
 
 
 @dataclass(frozen=True)
@@ -75,6 +74,7 @@ class FamilySteps:
     too_long: list[Expr]
     is_constrained: bool
     blocks: list[BlockProof]
+    positive: list[Expr]  # coefficients and determinants of blocks that are not always stable
 
 
 @dataclass(frozen=True)
@@ -106,20 +106,27 @@ def _short(study: Study, value: Rat, variable: Sym | None = None) -> Expr | None
     return substitute(formula, _force_names(study)) if formula and size(formula) <= _LONGEST_SHOWN else None
 
 
-def family_steps(study: Study, proofs: Sequence[Proof], variable: Sym) -> list[FamilySteps]:
-    found = []
-    for cases in dict.fromkeys(proof.cases for proof in proofs):
+def family_steps(
+    study: Study, proofs: Sequence[Proof], prunings: Mapping[Pruning, list[Expr]], variable: Sym
+) -> list[FamilySteps]:
+    """`prunings` come with the names of what they show to be positive."""
+    found, families = (
+        [],
+        [(p.cases, p.block.value.family) for p in proofs] + [(p.cases, p.family.value) for p in prunings],
+    )
+    for cases in dict.fromkeys(cases for cases, _ in families):
         (system,), own = cases.value.systems, [proof for proof in proofs if proof.cases is cases]
         names = {unknown: study.field.atoms[unknown].name for unknown, _ in system.solved}
         solved = {_force_names(study).get(names[i], Sym(names[i])): _short(study, value) for i, value in system.solved}
-        used = [force for force in forces(study).forces if cases.value.problem.helpers or any(p.loop for p in own)]
+        used = forces(study).forces if cases.value.problem.helpers or any(proof.loop for proof in own) else ()
         found.append(
             FamilySteps(
                 [(Sym(force.name), force.formula) for force in used],
                 [(symbol, formula) for symbol, formula in solved.items() if formula],
                 [symbol for symbol, formula in solved.items() if not formula],
-                any(proof.is_constrained for proof in own),
+                any(family.signs is not system.signs for source, family in families if source is cases),
                 [_block(study, proof, variable) for proof in own],
+                [name for pruning, shown in prunings.items() if pruning.cases is cases for name in shown],
             )
         )
     return found
@@ -169,7 +176,6 @@ def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
         held,
         responses,
         _frequency(study) if loop else None,
-        any(found.bound != ONE for found in responses),
     )
 
 

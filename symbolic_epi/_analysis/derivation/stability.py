@@ -9,7 +9,7 @@ from symbolic_epi._analysis.derivation.generation import NumberSteps, number_ste
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import is_free
-from symbolic_epi._analysis.everywhere import stable_blocks
+from symbolic_epi._analysis.everywhere import Pruning, stable_blocks
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.spectrum import blocks, factored, hurwitz_formulas, minor_symbols, routh_formulas
@@ -79,7 +79,9 @@ def stability_section(desk: Desk, name: str, absent: Absent, variable: Sym) -> S
     results = [desk(f"{name}.{part}") for part in ("jacobian", f"charpoly({variable.name})", "stable", "unstable")]
     steps = [_block(study, absent, block, variable) for block in optional(blocks, study, absent) or ()]
     is_proved, examples = results[2].status == "proved", []
-    if found := optional(arguments, study, absent):
+    found = optional(arguments, study, absent)
+    prunings = {x.pruning: _pruned(study, absent, x.block, x.pruning) for x in found or () if x.pruning}
+    if found:
         proofs = [argument.proof for argument in found if argument.proof]
     else:
         proofs, steps = (stable_blocks(study, absent), []) if is_proved else ([], steps)
@@ -94,11 +96,19 @@ def stability_section(desk: Desk, name: str, absent: Absent, variable: Sym) -> S
         results[2],
         results[3],
         steps,
-        family_steps(study, proofs, variable),
+        family_steps(study, proofs, prunings, variable),
         examples,
         has_zeros,
         is_open,
     )
+
+
+def _pruned(study: Study, absent: Absent, block: tuple[int, ...], pruning: Pruning) -> list[Expr]:
+    factor = factored(study, absent, block).formulas[-1]
+    return [
+        *(factor[k] for k in pruning.coefficients),
+        *(minor_symbols(study, absent, factor)[k - 1] for k in pruning.orders),
+    ]
 
 
 def _block(study: Study, absent: Absent, block: tuple[int, ...], variable: Sym) -> BlockSteps:
