@@ -52,7 +52,8 @@ def _absorbed(polynomial: Rat) -> tuple[tuple[Rat, Rat], ...] | None:
     for key in sorted(pairs, key=lambda key: len(pairs[key])):
         owed = Fraction(-packed[key][1])
         options = sorted(pairs[key], key=lambda pair: sum(demand[end] / (stock[end] or 1) for end in pair))
-        for is_even, (a, b) in [(is_even, pair) for is_even in (True, False) for pair in options]:
+        is_even = 2 * sum(min(stock[a], stock[b]) for a, b in options) >= owed  # equal shares keep squares plain
+        for a, b in options:
             if owed and stock[a] and stock[b]:
                 ratio = Fraction(1) if is_even else _near_root(stock[b] / stock[a])
                 weight = min(stock[a], stock[b] / ratio**2, owed / (2 * ratio))
