@@ -100,7 +100,7 @@ def test_a_further_condition_leaves_no_endemic_point(name):
         assert System(BISTABLE[name]).search(values, ["I"], starts=20) == []
 
 
-@pytest.mark.parametrize("text", [CLOSED, edge("allee-si"), edge("leaky-closed"), edge("coinfection-sis")])
+@pytest.mark.parametrize("text", [CLOSED, edge("allee-si"), edge("leaky-closed"), edge("numeric-coeffs")])
 def test_nothing_is_proved_where_solutions_can_rest_elsewhere(text):
     assert show(text, "dfe.globally_stable")["results"]["dfe.globally_stable"]["status"] == "undecided"
 
@@ -130,6 +130,9 @@ def test_the_function_that_is_found_does_not_grow_below_the_resting_values(name)
         (SEIR, "lyapunov(dfe, (S - S_dfe)^2/(2*S_dfe) + E + (k + mu)/k*I) if R0 <= 1"),
         (VECTOR, "lyapunov(dfe, a*c*x + r*R0*y) if R0 <= 1"),
         (edge("waning-vaccine"), "lyapunov(dfe, I) if Rc <= 1"),
+        (SIR, "lyapunov(endemic, S - S_star - S_star*log(S/S_star) + I - I_star - I_star*log(I/I_star))"),
+        (SEIR, "lyapunov(endemic, S - S_star*log(S) + E - E_star*log(E) + (k + mu)/k*(I - I_star*log(I))) if R0 > 1"),
+        (STRAINS, "lyapunov(only(I), S - S_star*log(S) + I - I_star*log(I) + J) if R0(I) > R0(J)"),
     ],
 )
 def test_a_true_claim_holds(text, claim):

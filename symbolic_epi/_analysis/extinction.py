@@ -16,13 +16,13 @@ from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.thresholds import as_comparison
 from symbolic_epi._proof import extinction as kernel
 from symbolic_epi._proof.extinction import Stage
-from symbolic_epi._proof.region import Facts, Product, Region
+from symbolic_epi._proof.region import Facts, Product, Region, has_no_minus
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import ONE, Compare, Condition, Relation, Sym, all_of, names
 
 _WORK = 25_000_000
-_MOST_CONDITIONS = 3
+_MOST_CONDITIONS, _SHORT = 3, 8
 _FASTER = "{} may grow faster away from the equilibrium than the linearisation allows, as in a backward bifurcation"
 
 
@@ -104,10 +104,16 @@ def _stages(study: Study) -> tuple[list[Stage], list[Rat]]:
     return stages, needs
 
 
+def _is_always_negative(study: Study, value: Rat) -> bool:
+    plain = study.field.expand(value) if value.length < _SHORT and len(value.variables) < _SHORT else value
+    return bool(plain) and has_no_minus(study.field, -plain)
+
+
 @step
 def extinction(study: Study) -> Extinction:
     signs, further = generation(study).ngm.value.signs, []
-    controlled(study)
+    if any(_is_always_negative(study, minor) for minor in controlled(study).radius.value.below):
+        raise Undecided("the reproduction number is above 1 for all parameter values")
     with study.field.meter.attempt(_WORK):
         _require_one_resting_point(study)
         stages, needs = _stages(study)
