@@ -10,9 +10,13 @@ from symbolic_epi._algebra.signs import RELATIONS
 from symbolic_epi._certificate.format import value_text
 from symbolic_epi._proof.dynamics import Dynamics
 from symbolic_epi._proof.theorem import Criterion, Kind, Subject, require
-from symbolic_epi._syntax.tree import Condition, Expr
+from symbolic_epi._syntax.tree import FALSE, Condition, Expr
 
 _FORMULAS = (list, tuple, Mapping)
+_STAYS = (
+    "While it is defined, a solution that starts with no state negative has none negative, if at its start",
+    "For all parameter values, the claim that no solution makes a state negative from a start with none is",
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,25 @@ FORMS = {
         "{place}.stable", Condition, "At {at}, every eigenvalue{zeros} has a negative real part exactly when"
     ),
     "unstable": Form("{place}.unstable", Condition, "At {at}, an eigenvalue has a positive real part exactly when"),
+    "globally_stable": Form(
+        "{place}.globally_stable",
+        Condition,
+        "{At} is stable, and is the limit of every solution that starts with no state negative{within}, and shares its"
+        " conserved totals, if",
+    ),
+    "lyapunov": Form(
+        "{place}.lyapunov",
+        Expr,
+        "Where it is defined, with no state negative{within}, this function is least at {at}, and does not grow along"
+        " solutions that share its conserved totals:",
+    ),
+    "nonnegative": Form("nonnegative", Condition, "{stays}"),
+    "region": Form(
+        "region",
+        Condition,
+        "With no state negative, this set is invariant and bounds every state but the counters. It is approached by every"
+        " solution that stays defined and starts with no state negative{walls}:",
+    ),
     "infected": Form("ngm.infected", _FORMULAS, "The rows and columns of F and V belong to"),
     "gains": Form("ngm.new_infections", Mapping, "The new infections are taken to be"),
     "moves": Form("ngm.transitions", Mapping, "The new infections less the rates of the infected states are"),
@@ -81,6 +104,10 @@ class Speaker:
         return form.sentence.format(
             *(self.value(detail) if isinstance(detail, Rat) else detail for detail in about.details),
             at=f"{self._listed(at)}, an equilibrium with {' = '.join(sorted(off))} = 0" if off and at else where,
+            At=where[:1].upper() + where[1:],
+            within="".join(f" and {detail}" for detail in about.details),
+            walls=f", and within its first {about.details[0]} bounds" if about.details and about.details[0] else "",
+            stays=_STAYS[value == FALSE],
             One=self._equilibria(at, "An").replace("the", "The", 1) if at else "",
             radius="the spectral radius of F V^-1" + (not about.is_whole) * f" on {', '.join(about.block)}",
             zeros=f", apart from {about.details[0]} at 0," if about.details and about.details[0] else "",
