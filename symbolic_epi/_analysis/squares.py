@@ -6,6 +6,7 @@ from collections import Counter
 from fractions import Fraction
 from math import isqrt
 
+from symbolic_epi._algebra.positivity import with_sums_opened
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._algebra.signs import POSITIVE, Signs
 from symbolic_epi._proof.families import Squares
@@ -23,7 +24,7 @@ def squares_for(signs: Signs, need: Rat) -> Squares | None:
     field = signs.field
     if signs(need.denominator) != POSITIVE:
         return None
-    for form in dict.fromkeys([need.numerator, field.expand(need.numerator)]):
+    for form in dict.fromkeys([need.numerator, with_sums_opened(signs, need.numerator)]):
         symbols = [field.ring.variable(index) for index in sorted(form.variables)]
         if form.length > _LONGEST or signs(form.denominator) != POSITIVE or any(signs(x) != POSITIVE for x in symbols):
             continue
@@ -51,7 +52,8 @@ def _absorbed(polynomial: Rat) -> tuple[tuple[Rat, Rat], ...] | None:
     for key in sorted(pairs, key=lambda key: len(pairs[key])):
         owed = Fraction(-packed[key][1])
         options = sorted(pairs[key], key=lambda pair: sum(demand[end] / (stock[end] or 1) for end in pair))
-        for is_even, (a, b) in [(is_even, pair) for is_even in (True, False) for pair in options]:
+        is_even = 2 * sum(min(stock[a], stock[b]) for a, b in options) >= owed  # equal shares keep squares plain
+        for a, b in options:
             if owed and stock[a] and stock[b]:
                 ratio = Fraction(1) if is_even else _near_root(stock[b] / stock[a])
                 weight = min(stock[a], stock[b] / ratio**2, owed / (2 * ratio))
