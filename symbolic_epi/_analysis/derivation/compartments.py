@@ -67,7 +67,18 @@ def compartments(study: Study) -> Compartments:
         )
     definitions = [(name, rate) for rate, name in named.items()]
     arrows = _with_telling_links(study.model.states, sick, arrows)
-    return Compartments(study.model.states, sick, arrows, per_head, shared, definitions, found.unequal)
+    return Compartments(
+        _susceptible_first(study.model.states, sick, arrows), sick, arrows, per_head, shared, definitions, found.unequal
+    )
+
+
+def _susceptible_first(states: Sequence[str], sick: Sequence[str], arrows: Sequence[Arrow]) -> tuple[str, ...]:
+    """So that a cycle is read from there, in whatever order the equations come."""
+    supplied = {arrow.target for arrow in arrows if arrow.kind == "inflow"}
+    at_risk = [x for x in states if x not in sick and any(a.source == x and a.target in sick for a in arrows)]
+    is_natural = states[0] in supplied and states[0] not in sick
+    first = [] if is_natural else sorted(at_risk, key=lambda state: state not in supplied)[:1]
+    return tuple(dict.fromkeys([*first, *states]))
 
 
 def _bundled(moves: Sequence[Move], cutter: Cutter) -> list[list[Move]]:

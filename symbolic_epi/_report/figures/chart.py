@@ -16,6 +16,7 @@ from symbolic_epi._syntax.reasons import Undecided
 SMALLEST_SCALE = 0.86  # at which a subscript is 6 points high
 _TALLEST = 560  # points, which leaves a page room for the caption
 _FEW_LINKS = 5
+_MOST_WORK = 110  # arrows routed, over all the layouts that are tried
 # Scales for the gaps. Those of a group compete, and the next group is tried only if none of them fits.
 _SPREADS, _BUSY_SPREADS = [(1.0,), (1.5,), (2.2,)], [(1.5,), (1.0, 2.2)]
 _STUB = 22  # the length of an arrow with one free end
@@ -130,14 +131,16 @@ def chart(boxes: Mapping[str, Array], arrows: Sequence[Arrow], sizes: Sequence[A
         if arrow.source and arrow.target
     ]
     links = [(state, sorted(_states(arrow))) for arrow in arrows for state in arrow.drivers]
-    has_many_links = len(links) > _FEW_LINKS
+    has_many_links, work = len(links) > _FEW_LINKS, 0
     is_busy = has_many_links or len(edges) >= 1.3 * len(boxes)
     for room, spreads in product((width / SMALLEST_SCALE - 60, width - 80), _BUSY_SPREADS if is_busy else _SPREADS):
         found = []
         for spread in spreads:
             for places in placements(boxes, edges, links, room, spread, has_many_links)[: 1 + 2 * has_many_links]:
                 placed = {state: Box(places[state], size) for state, size in boxes.items()}
-                for labels_first in (False, True):
+                fits = (np.ptp(list(places.values()), axis=0) * SMALLEST_SCALE < (width - 20, _TALLEST - 20)).all()
+                for labels_first in (False, True) if fits and work < _MOST_WORK else ():
+                    work += len(edges)
                     with suppress(NoRoom):
                         found.append(Chart(placed, arrows, sizes, labels_first))
                         break
