@@ -69,7 +69,7 @@ def _partials(values: Values, atom: Atom) -> Sequence[Real]:
 def null_vectors(F: Sequence[Sequence[Real]], V: Sequence[Sequence[Real]], radius: fmpq) -> list[list[Real]]:
     """The right and the left one of `radius V - F`, by inverse iteration. The pair must be irreducible."""
     new, moves = (arb_mat([[arb(entry) for entry in row] for row in matrix]) for matrix in (F, V))
-    shifted, found = moves * (radius * (1 + _SHIFT)) - new, []
+    shifted, found = moves * (radius * (1 + _SHIFT)) - new, list[list[Real]]()
     for matrix, weights in ((shifted, moves), (shifted.transpose(), moves.transpose())):
         vector = arb_mat([[1]] * len(F))
         try:
