@@ -85,8 +85,8 @@ def _window(surface: Surface, name: str, is_control: bool, count: int) -> tuple[
     """Around the value and the nearest one at which Rc is 1, as far as the assumptions allow."""
     value = surface.values[name]
     scan = (value or 1) * np.logspace(-_DECADES, _DECADES, 2 * count + 1)
-    excess = surface({name: scan}) - 1
-    crossings = np.flatnonzero(excess[:-1] * excess[1:] <= 0)
+    side = np.sign(surface({name: scan}) - 1)
+    crossings = np.flatnonzero(side[:-1] * side[1:] <= 0)
     near = [steady(scan[min(crossings, key=lambda i: abs(i + 0.5 - count) if value else i)])] if len(crossings) else []
     least, most = min(marks := [*filter(None, [value]), *near] or [0.5]), max(marks)
     is_logarithmic = most > _LINEAR * least and not (is_control and least == value)
