@@ -19,6 +19,7 @@ from symbolic_epi._model import Claim, ModelData
 from symbolic_epi._read.files import load
 from symbolic_epi._read.overrides import with_values
 from symbolic_epi._report.terminal import as_text
+from symbolic_epi._syntax.parser import TIME
 from symbolic_epi._syntax.tree import Sym
 
 if TYPE_CHECKING:
@@ -67,7 +68,10 @@ class Result:
 
     @cached_property
     def value(self) -> Any:
-        """In SymPy, in the caller's own symbols, with every abbreviation written out. None unless it is proved."""
+        """In SymPy, in the caller's own symbols, with every abbreviation written out.
+
+        None unless it is proved, or is a series.
+        """
         return self._converted(self._result.value)
 
     @cached_property
@@ -96,6 +100,8 @@ class Result:
         from symbolic_epi._syntax.to_sympy import to_sympy
 
         symbols = dict(self._model._symbols)
+        if of_time := next((symbol for symbol in symbols.values() if symbol.args), None):
+            symbols[TIME] = of_time.args[0]
         for name, formula in self._result.where.items():
             if not (isinstance(self._result.value, Mapping) and name in self._result.value):
                 symbols[name] = to_sympy(formula, symbols)

@@ -35,7 +35,8 @@ class Result:
     """`value` is a formula, a condition or a word, or a mapping or nested sequence of them.
 
     It holds wherever `provided` does. `number` has its shape, in fractions. A property of an equilibrium that has
-    several branches at the values, or none, has `branches` in place of `number`.
+    several branches at the values, or none, has `branches` in place of `number`. A series has its coefficients as
+    `number`, and `rounded` is its value with few digits.
     """
 
     name: str
@@ -48,6 +49,7 @@ class Result:
     number: Any = None
     branches: Any = None
     theorem: Theorem[Any] | None = None
+    rounded: Any = None
 
 
 def formulas_in(value: Any) -> Iterator[Expr]:

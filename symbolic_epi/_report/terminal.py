@@ -23,6 +23,9 @@ def as_text(result: Result) -> str:
     if result.root:
         lines.append(f"where {text(result.root.equation)}")
     lines += [f"where {name} = {text(formula)}" for name, formula in result.where.items()]
+    if result.rounded is not None:
+        lines += ["rounded:", *_lines(result.rounded, text)] * _is_worth_rounding(result)
+        return "\n  ".join([head, *lines])
     is_point = isinstance(result.number, list) and all(isinstance(item, Mapping) for item in result.number)
     branches = result.number if is_point else result.branches
     if branches == []:
@@ -31,6 +34,10 @@ def as_text(result: Result) -> str:
         label = f", branch {position}" if len(branches or ()) > 1 else ""
         lines.append(f"at the values{label}: {number_text(number)}")
     return "\n  ".join([head, *lines])
+
+
+def _is_worth_rounding(result: Result) -> bool:
+    return result.rounded is not None and _lines(result.rounded, text) != _lines(result.value, text)
 
 
 def _lines(value: Any, show: Callable[[Any], str]) -> list[str]:
@@ -54,10 +61,20 @@ def number_text(number: Any) -> str:
     return f"[{', '.join(map(number_text, number))}]"
 
 
+def _series_in_latex(value: Any, inline: Callable[[Any], str]) -> list[str]:
+    if isinstance(value, Mapping):
+        return [rf"{inline(Sym(state))}(t) \approx {inline(formula)}" for state, formula in value.items()]
+    return [inline(value)]
+
+
 def as_latex(result: Result, inline: Callable[[Any], str]) -> str:
     """One formula to a line, with everything that is not mathematics in comments."""
     lines = [f"% {' '.join(result.name.split())} ({result.status})"]
+    lines += [f"% {result.reason}"] if result.reason and result.value is not None else []
     match result.value:
+        case _ if result.rounded is not None:
+            lines += _series_in_latex(result.value, inline)
+            lines += ["% rounded", *_series_in_latex(result.rounded, inline)] * _is_worth_rounding(result)
         case None:
             lines += [f"% {line.strip()}" for line in as_text(result).splitlines()[1:]]
         case Mapping():

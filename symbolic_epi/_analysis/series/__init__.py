@@ -1,0 +1,1 @@
+"""Series solutions of the initial-value problem at a model's values."""
