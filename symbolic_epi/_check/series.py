@@ -49,7 +49,7 @@ def series_verdict(reading: Reading, claim: Statement) -> Verdict:
         raise InputError(f"{name} has a series for each of {len(found.functions)} states", "Pick one, or list all.")
     for (state, function), side in zip(found.functions.items(), sides, strict=True):
         if slip := (_printed_slip if claim.printed else _exact_slip)(reading, function, side):
-            correct = [written(f, _DIGITS if claim.printed else None) for f in found.functions.values()]
+            correct = [written(f, _DIGITS if claim.printed else found.digits) for f in found.functions.values()]
             reason = Reason("in the series of {}, {}", Sym(state), slip)
             return Verdict("fails", reason, correct=correct[0] if asked.is_one else correct, notes=notes)
     return Verdict("holds", notes=notes)

@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from symbolic_epi._algebra.budget import Meter
 from symbolic_epi._numeric.balls import precisely, settled
-from symbolic_epi._numeric.series import MOST_BITS, TooLong, bits
+from symbolic_epi._numeric.series import MOST_BITS, PRINTABLE_BITS, TooLong, bits
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,10 @@ class Quotient:
 
     def __call__(self, time: fmpq) -> fmpq:
         return self.top(time) / self.bottom(time)
+
+    @property
+    def is_printable(self) -> bool:
+        return max(bits(self.top), bits(self.bottom)) <= PRINTABLE_BITS
 
     @property
     def pole(self) -> Fraction | None:
@@ -42,7 +46,7 @@ def approximant(series: fmpq_poly, above: int, below: int, meter: Meter) -> Quot
 
     A singular system may still have solutions, as for a constant. They all give the same quotient.
     """
-    if below * bits(series) > 8 * MOST_BITS:
+    if below * bits(series) > 2 * MOST_BITS:
         raise TooLong
     meter.spend(below**4 * (bits(series) // 64 + 1))
     orders = range(above + 1, above + below + 1)
@@ -54,7 +58,4 @@ def approximant(series: fmpq_poly, above: int, below: int, meter: Meter) -> Quot
         bottom[pivot + 1] = row[below]
     top = series.mul_low(bottom, above + 1)
     common = top.gcd(bottom)
-    found = Quotient(top // common * common[0], bottom // common * common[0])
-    if max(bits(found.top), bits(found.bottom)) > MOST_BITS:
-        raise TooLong
-    return found
+    return Quotient(top // common * common[0], bottom // common * common[0])

@@ -4,6 +4,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from flint import fmpq
+
+from symbolic_epi._numeric.balls import settled
 from symbolic_epi._numeric.program import FIELD_OPERATIONS
 from symbolic_epi._numeric.series import Problem
 
@@ -11,12 +14,17 @@ Point: TypeAlias = list[Any]
 
 DIGITS, TOLERANCE = 30, 1e-20
 _COLUMNS = 12
-_MOST_WORK = 1_500_000  # arithmetic operations, roughly
+_MOST_WORK = 2_500_000  # arithmetic operations, roughly
 _MOST_HALVINGS = 12
 
 
 class _Stopped(Exception):
     pass
+
+
+def negligible(problem: Problem) -> Fraction:
+    """A state that leaves 0 like a high power of t can have no relative accuracy while it is smaller than this."""
+    return settled(min((abs(x) for x in problem.start if x), default=fmpq(1))) / 10**6
 
 
 def reference(problem: Problem, times: Sequence[Fraction]) -> list[list[Fraction]]:
@@ -39,9 +47,10 @@ def reference(problem: Problem, times: Sequence[Fraction]) -> list[list[Fraction
         return function(point)
 
     point, now = list(map(number, problem.start)), Fraction(0)
+    floors = [0 if x else number(negligible(problem)) for x in point]
     try:
         for time in times:
-            point, now = _advanced(rates, point, number(time - now), _MOST_HALVINGS), time
+            point, now = _advanced(rates, floors, point, number(time - now), _MOST_HALVINGS), time
             rows.append([Fraction(mp.nstr(x, DIGITS)) if abs(mp.mag(x)) < 3000 else _beyond(x) for x in point])
     except (_Stopped, ZeroDivisionError):
         pass
@@ -54,7 +63,7 @@ def _beyond(x: Any) -> Fraction:
     return Fraction(0)
 
 
-def _advanced(rates: Callable[[Point], Point], point: Point, span: Any, halvings: int) -> Point:
+def _advanced(rates: Callable[[Point], Point], floors: Point, point: Point, span: Any, halvings: int) -> Point:
     """The method of Gragg, Bulirsch and Stoer. A step that does not settle is taken in two halves."""
     first, above = rates(point), list[Point]()
     for k in range(1, _COLUMNS + 1):
@@ -65,16 +74,15 @@ def _advanced(rates: Callable[[Point], Point], point: Point, span: Any, halvings
         row = [now]
         for j, older in enumerate(above, start=1):
             row.append([x + (x - y) * (k - j) ** 2 / (j * (2 * k - j)) for x, y in zip(row[-1], older, strict=True)])
-        if k > 2 and _have_settled(point, row[-1], row[-2]):
+        if k > 2 and _have_settled(floors, point, row[-1], row[-2]):
             return row[-1]
         above = row
     if not halvings:
         raise _Stopped
-    return _advanced(rates, _advanced(rates, point, span / 2, halvings - 1), span / 2, halvings - 1)
+    middle = _advanced(rates, floors, point, span / 2, halvings - 1)
+    return _advanced(rates, floors, middle, span / 2, halvings - 1)
 
 
-def _have_settled(start: Point, best: Point, second: Point) -> bool:
-    """A state that leaves 0 like a high power of t has no relative accuracy in that step, and needs none."""
-    largest = max(map(abs, best))
-    sizes = (abs(x) + abs(y) if x else abs(y) + 1e-9 * largest for x, y in zip(start, best, strict=True))
-    return all(abs(a - b) <= TOLERANCE * size for a, b, size in zip(best, second, sizes, strict=True))
+def _have_settled(floors: Point, start: Point, best: Point, second: Point) -> bool:
+    states = zip(floors, start, best, second, strict=True)
+    return all(abs(a - b) <= TOLERANCE * (floor + abs(x) + abs(a)) for floor, x, a, b in states)

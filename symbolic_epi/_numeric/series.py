@@ -18,14 +18,15 @@ from symbolic_epi._syntax.tree import Expr
 
 Polynomials: TypeAlias = list[fmpq_poly]
 
-MOST_BITS = 13_000  # of a numerator or a denominator: Python prints no integer of over 4300 digits
+PRINTABLE_BITS = 13_000  # of a numerator or a denominator: Python prints no integer of over 4300 digits
+MOST_BITS = 100_000
 HIGHEST_DEGREE = 127  # of an iterate that is kept whole
 _RATIONALS: Arithmetic = {**FIELD_OPERATIONS, "number": lambda x: exact(Fraction(x)), "^": lambda a, b: a ** int(b)}
 
 
 class TooLong(Undecided):
     def __init__(self) -> None:
-        super().__init__("the exact coefficients pass about 4000 digits, so ask for fewer steps")
+        super().__init__("the exact coefficients pass 30,000 digits, so ask for fewer steps")
 
 
 class _NotWhole(Exception):
@@ -159,6 +160,8 @@ def _iterate(problem: Problem, steps: int, degree: int | None) -> Polynomials:
         iterate = iterate if degree is None else [x.truncate(degree + 1) for x in iterate]
         for x in iterate:
             problem.charge(x)
+        if degree is None and max(map(bits, iterate)) > PRINTABLE_BITS:
+            raise _NotWhole
     return iterate
 
 

@@ -12,16 +12,17 @@ from symbolic_epi._analysis.series.stages import Stages, stages
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._numeric import multistage, ode, reference
 from symbolic_epi._syntax.reasons import NoResult, Reason
-from symbolic_epi._syntax.tree import Expr, Sym
+from symbolic_epi._syntax.tree import Sym
 
-_LETTERS = {"k": "kmrl", "j": "jil", "n": "nmrl", "p": "pqz", "s": "swz", "a": "auy", "b": "bvz"}
+_LETTERS = {"k": "kmrl", "j": "jil", "n": "nmrl", "p": "pqz", "s": ("s", "tau", "xi"), "a": "acgy", "b": "bgyz"}
 
 
 @dataclass
 class SeriesSection:
     """It is filled in as far as it can be, and `failures` say why a part is missing. `focus` is the state shown."""
 
-    letters: dict[str, Expr] = field(default_factory=dict)
+    letters: dict[str, Sym] = field(default_factory=dict)
+    coefficients: terms.Symbols = field(default_factory=dict)
     rows: list[terms.Row] = field(default_factory=list)
     given: Posed | None = None
     series: Series | None = None
@@ -42,7 +43,8 @@ def series_section(desk: Desk, until: float | None) -> SeriesSection:
     try:
         require_rational(study.model, lambda exponent: optional(numbers.values.number, study.field.read(exponent)))
         section.letters = {role: Sym(study.names.fresh(*wishes)) for role, wishes in _LETTERS.items()}
-        section.rows, part = terms.rows(study), "series"
+        section.coefficients = terms.coefficient_symbols(study, section.letters["k"].name, section.letters["j"].name)
+        section.rows, part = terms.rows(study, section.coefficients), "series"
         section.given = given = posed(study, numbers)
         section.series = found = every_series(study, given.problem)
     except NoResult as failure:

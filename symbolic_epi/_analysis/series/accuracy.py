@@ -13,7 +13,7 @@ from symbolic_epi._analysis.start import Start
 from symbolic_epi._numeric import ode
 from symbolic_epi._numeric.balls import NoNumber, exact, settled
 from symbolic_epi._numeric.pade import Quotient
-from symbolic_epi._numeric.reference import reference
+from symbolic_epi._numeric.reference import negligible, reference
 from symbolic_epi._numeric.series import Polynomials, Problem
 
 Point = Sequence[Fraction] | None  # None where a method has no value
@@ -77,6 +77,7 @@ class Yardstick:
         even = (k * gap for k in range(_EVEN // 5, _EVEN + 1))
         times = sorted({time for time in (*every, *even) if end / 10**_DECADES <= time <= end})
         self._start, self.points = list(map(settled, problem.start)), reference(problem, times)
+        self._negligible = negligible(problem)
         self.times, self.is_cut_short = times[: len(self.points)], len(self.points) < len(times)
         if len(self.times) < len(_MARKS):
             raise NoNumber("the solution to high precision could not be followed far enough")
@@ -85,7 +86,7 @@ class Yardstick:
     def floors(self) -> list[Fraction]:
         """A state that is 0 somewhere has no relative error there, and is measured against its largest size."""
         columns = zip(self._start, *self.points, strict=True)
-        return [max(map(abs, column)) if min(column) <= 0 <= max(column) else Fraction(0) for column in columns]
+        return [max(self._negligible, *map(abs, xs)) if min(xs) <= 0 <= max(xs) else Fraction(0) for xs in columns]
 
     @property
     def round_places(self) -> list[int]:

@@ -17,7 +17,7 @@ from symbolic_epi._syntax.tree import Expr
 STEPS = 6
 TOLERANCES = (1e-6, 1e-4, 1e-2)
 _DIGITS = 5
-_HBARS = [Fraction(k, 50) for k in range(-100, 0)]
+_HBARS = [Fraction(k, 50) for k in range(-99, 0)]
 _RK4_STEPS = 50
 
 

@@ -30,7 +30,7 @@ _SUMS: dict[str, Callable[[Problem, int], Polynomials]] = {
 }
 _METHODS = ("vim", "hpm", "ham", "adm", "dtm", "pade")
 _FORM = f"Write series(method, steps), as in series(vim, 4). The methods are {', '.join(_METHODS)}."
-_SHOWN, _TRUSTED = 10, 20  # digits: for reading, and where a value was rounded
+_SHOWN, _TRUSTED = 10, 20  # digits: for reading, and where exact coefficients cannot be given
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,11 @@ class Solution:
     functions: dict[str, Quotient]
     is_exact: bool
     remarks: list[Reason]
+
+    @property
+    def digits(self) -> int | None:
+        """None if it is written exactly."""
+        return None if self.is_exact and all(f.is_printable for f in self.functions.values()) else _TRUSTED
 
 
 def is_series(name: str) -> bool:
@@ -116,8 +121,6 @@ def solution(study: Study, numbers: Numbers, asked: Wanted) -> Solution:
             functions = {x: _pade(study, x, f.top, asked) for x, f in functions.items()}
             poles = ((Sym(x), pole) for x, f in functions.items() if (pole := f.pole))
             remarks += [Reason("that of {} has a pole at t = {}", x, approximately(pole, 6)) for x, pole in poles]
-    if max(series.bits(f.top) for f in functions.values()) > series.MOST_BITS:
-        raise series.TooLong
     return Solution(functions, given.is_exact, remarks)
 
 
@@ -170,6 +173,8 @@ def series_result(study: Study, numbers: Numbers, name: str) -> Result:
             return [coefficients(function.top), coefficients(function.bottom)]
         return coefficients(function.top, asked.steps + 1)
 
-    reason = reduce(lambda a, b: Reason("{}; {}", a, b), found.remarks) if found.remarks else None
-    value = shaped(lambda function: written(function, None if found.is_exact else _TRUSTED))
+    too_long = Reason("the exact coefficients have thousands of digits, so they are rounded to {}", _TRUSTED)
+    remarks = found.remarks + [too_long] * (found.is_exact and found.digits is not None)
+    reason = reduce(lambda a, b: Reason("{}; {}", a, b), remarks) if remarks else None
+    value = shaped(lambda function: written(function, found.digits))
     return Result(name, "numeric", value, reason, number=shaped(listed), rounded=shaped(lambda f: written(f, _SHOWN)))

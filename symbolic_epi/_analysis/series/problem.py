@@ -1,5 +1,6 @@
 """The initial-value problem in rational numbers, or the reason why the series methods do not apply."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -54,13 +55,18 @@ def require_rational(model: ModelData, value_of: Callable[[Expr], Fraction | Non
 
 def posed(study: Study, numbers: Numbers) -> Posed:
     model, begin = numbers.model, start(study, numbers)
-    moving, exact = dict.fromkeys(varying(model)).keys(), [not _is_from_a_ball(x) for x in begin.point.values()]
-    point = [x if is_exact else _shortened(x) for x, is_exact in zip(begin.point.values(), exact, strict=True)]
+    moving, exact = dict.fromkeys(varying(model)).keys(), list[bool]()
 
     def constant(formula: Expr) -> Fraction:
         value = study.field.read(formula)
         exact.append(isinstance(numbers.values(value), fmpq))
         return numbers.values.number(value) if exact[-1] else _shortened(numbers.values.number(value))
+
+    def initial(state: str, value: Fraction) -> Fraction:
+        if state in model.initial:
+            return constant(model.initial[state])
+        exact.append(not _is_from_a_ball(value))
+        return value if exact[-1] else _shortened(value)
 
     def folded(formula: Expr) -> Expr:
         if moving.isdisjoint(names(formula)):
@@ -70,7 +76,7 @@ def posed(study: Study, numbers: Numbers) -> Posed:
     require_rational(model, constant)
     rates = {state: folded(rate) for state, rate in model.equations.items()}
     where = {name: folded(model.where[name]) for name in moving if name in model.where}
-    problem = Problem(rates, where, point, study.field.meter)
+    problem = Problem(rates, where, [initial(*pair) for pair in begin.point.items()], study.field.meter)
     try:
         problem.expansion()(problem.start)
     except ZeroDivisionError:
@@ -79,8 +85,9 @@ def posed(study: Study, numbers: Numbers) -> Posed:
 
 
 def _is_from_a_ball(x: Fraction) -> bool:
-    """The midpoint of a ball is a long odd number times a power of 2."""
-    return x.denominator.bit_count() == 1 and len(f"{abs(x.numerator):b}".rstrip("0")) > _BALL_BITS
+    """The midpoint of a ball is a decimal with very many digits, and so is what seeding makes of one."""
+    top, bottom = (n // math.gcd(n, 10 ** n.bit_length()) for n in (abs(x.numerator), x.denominator))
+    return bottom == 1 and top.bit_length() > _BALL_BITS
 
 
 def _shortened(x: Fraction) -> Fraction:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from symbolic_epi._analysis.series.problem import varying
 from symbolic_epi._analysis.study import Study
@@ -27,6 +28,8 @@ from symbolic_epi._syntax.tree import (
     subtract,
 )
 
+Symbols: TypeAlias = dict[str, dict[str, Expr]]  # by the power of t, and then by name
+
 
 @dataclass(frozen=True)
 class Term:
@@ -49,24 +52,39 @@ class Term:
 class Row:
     """A state's rate, or a definition: term by term, and its coefficients of t^0 and t^1."""
 
-    symbol: Sym
+    name: str
     is_state: bool
     terms: list[Term]
     first: Expr
     second: Expr
 
 
-def rows(study: Study) -> list[Row]:
+def coefficient_symbols(study: Study, k: str, j: str) -> Symbols:
+    orders = {"0": "0", "1": "1", "2": "2", "k": k, "j": j, "next": f"{k}+1", "rest": f"{k}-{j}"}
+    return {
+        role: {x: Sym(study.names.marked(x, f"coefficient{role}", f"[{order}]")) for x in varying(study.model)}
+        for role, order in orders.items()
+    }
+
+
+def rows(study: Study, symbols: Symbols) -> list[Row]:
     """The definitions come first, each after those that it needs."""
     model, moving = study.model, varying(study.model)
-    marked = [{x: Sym(study.names.marked(x, f"coefficient{k}", f"[{k}]")) for x in moving} for k in (0, 1)]
-    expander, found = _Expander(*marked), []
+    expander, found = _Expander(symbols["0"], symbols["1"]), []
     for name in sorted(moving, key=model.equations.__contains__):
         formula = model.equations[name] if name in model.equations else model.where[name]
-        terms = list(map(expander.split, summands(formula)))
+        terms = [expander.split(term) for term in summands(formula) if term != ZERO] or [Term(False, ZERO, ())]
         second = add(*map(expander.slope_of_term, terms))
-        found.append(Row(Sym(name), name in model.equations, terms, expander.at_start(formula), second))
+        found.append(Row(name, name in model.equations, terms, expander.at_start(formula), second))
     return found
+
+
+def _product(*factors: Expr) -> Expr:
+    """With its numbers in front."""
+    match product := multiply(*factors):
+        case Mul(flat):
+            return Mul(tuple(sorted(flat, key=lambda factor: not isinstance(factor, Num))))
+    return product
 
 
 @dataclass(frozen=True)
@@ -103,8 +121,8 @@ class _Expander:
 
     def slope_of_term(self, term: Term) -> Expr:
         now = list(map(self.at_start, term.factors))
-        parts = (multiply(*now[:i], self._slope(factor), *now[i + 1 :]) for i, factor in enumerate(term.factors))
-        size = multiply(term.constant, add(*parts))
+        parts = (_product(*now[:i], self._slope(factor), *now[i + 1 :]) for i, factor in enumerate(term.factors))
+        size = _product(term.constant, add(*parts))
         return negate(size) if term.is_negative else size
 
     def _slope(self, formula: Expr) -> Expr:
@@ -117,7 +135,7 @@ class _Expander:
                 return add(*map(self._slope, terms))
             case Div(top, bottom) if not self.is_constant(bottom):
                 below = self.at_start(bottom)
-                loss = divide(multiply(self.at_start(top), self._slope(bottom)), power(below, 2))
+                loss = divide(_product(self.at_start(top), self._slope(bottom)), power(below, 2))
                 return subtract(divide(self._slope(top), below), loss)
             case Pow(base, Num(value) as exponent) if value.denominator == 1:
                 return multiply(exponent, power(self.at_start(base), int(value) - 1), self._slope(base))

@@ -22,6 +22,6 @@ def draw(labels: Labels, curves: HbarCurves, state: str, steps: str, true: str, 
     errors.set_ylabel(labels.words(error))
     errors.yaxis.set_minor_locator(NullLocator())
     for axes in (values, errors):
-        axes.set(xlim=(hbars[0], 0), xlabel=r"$\hbar$")
+        axes.set(xlim=(-2, 0), xlabel=r"$\hbar$")
     figure.legend(loc="outside upper center", ncols=len(curves.values) + 1)
     return figure
