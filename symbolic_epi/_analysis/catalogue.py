@@ -31,6 +31,7 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.requests import Part, bracketed, malformed, parse_request
 from symbolic_epi._analysis.rescaling import rescaled
 from symbolic_epi._analysis.results import Result, failed, formulas_in, proved
+from symbolic_epi._analysis.series.named import is_series, series_result
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.uncontrolled import without_controls
 from symbolic_epi._analysis.writing import writer
@@ -224,7 +225,7 @@ _PROPERTIES: dict[str, Callable[..., Entry]] = {
 def _lookup(table: Mapping[str, Callable[..., Found]], name: str, part: Part, given: int) -> Callable[..., Found]:
     """The table's function for this part, once the number of arguments is seen to fit it."""
     if part.word not in table:
-        known = [*table, *(_EQUILIBRIA if "R0" in table else ())]
+        known = [*table, *([*_EQUILIBRIA, "series"] if "R0" in table else ())]
         close = get_close_matches(part.word, known, n=1)
         raise malformed(name, f"Did you mean {close[0]}?" if close else f"The choices are {', '.join(known)}.")
     function = table[part.word]
@@ -274,7 +275,7 @@ def _keys(study: Study, name: str, value: Any, indices: Sequence[str], labels: S
 
 
 def is_result_word(word: str) -> bool:
-    return word in _EQUILIBRIA or any(name.partition(".")[0] == word for name in _RESULTS)
+    return word in (*_EQUILIBRIA, "series") or any(name.partition(".")[0] == word for name in _RESULTS)
 
 
 def entry_of(study: Study, name: str) -> Entry:
@@ -294,6 +295,8 @@ def result(study: Study, numbers: Numbers, name: str) -> Result:
     request = parse_request(name)
     try:
         with study.field.meter.step():
+            if is_series(name):
+                return series_result(study, numbers, name)
             return _result(study, numbers, name, _entry(study, name, request.parts), request.indices)
     except NoResult as failure:
         return failed(study, name, failure)

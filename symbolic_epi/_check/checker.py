@@ -18,6 +18,7 @@ from symbolic_epi._check.polynomials import diagnosed_polynomial, polynomial_ver
 from symbolic_epi._check.printed import explained, printed_verdict
 from symbolic_epi._check.reading import Reading, leaves, parser_for
 from symbolic_epi._check.scalars import Erratum, diagnosed, scalar_verdict
+from symbolic_epi._check.series import names_a_series, series_verdict
 from symbolic_epi._check.spelling import spelled_out
 from symbolic_epi._check.verdicts import Question, Verdict
 from symbolic_epi._errors import InputError
@@ -92,6 +93,8 @@ class Checker:
         if isinstance(statement, Equality) and result_name(statement.right) and not result_name(statement.left):
             statement = Equality(statement.right, statement.left, statement.printed)
         try:
+            if names_a_series(_formulas(statement)):
+                return series_verdict(reading, statement)
             verdict = self._lacking(reading, statement) or _decided(reading, statement)
         except Undefined as absent:
             return Verdict("fails", Reason("it speaks of something that does not exist: {}", absent.reason))
