@@ -7,7 +7,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from symbolic_epi._analysis.arrows import flows
 from symbolic_epi._analysis.derivation.numbers import Branch, scenario
 from symbolic_epi._analysis.derivation.shared import LARGEST_MATRIX, Desk
 from symbolic_epi._analysis.endemic import Absent, absent_with_only, eliminated, fixed_totals
@@ -110,7 +109,7 @@ class _Tracer:
     def _counted(self) -> list[str]:
         """Hosts, vectors and pathogens have different units, so one population is counted, if it has every strain."""
         sick = infected(self._study).states
-        every = found.populations if (found := optional(flows, self._study)) else populations(self._study)
+        every = populations(self._study)
         groups = [[state for state in group if state in sick] for group in every]
         kinds = [absent for name, absent in self._kinds.items() if name != "dfe"]
         return next((group for group in groups if all(set(group) - set(absent) for absent in kinds)), list(sick))
