@@ -55,8 +55,8 @@ FORMS = {
     "region": Form(
         "region",
         Condition,
-        "With no state negative, this set is invariant and bounds every state but the counters. It is approached by every"
-        " solution that stays defined and starts with no state negative{walls}:",
+        "With no state negative, this set is invariant and bounds every state but the counters. It is approached by"
+        " every solution that stays defined and starts with no state negative{walls}:",
     ),
     "infected": Form("ngm.infected", _FORMULAS, "The rows and columns of F and V belong to"),
     "gains": Form("ngm.new_infections", Mapping, "The new infections are taken to be"),
