@@ -17,6 +17,7 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._report.files import report_texts
 from symbolic_epi._syntax.text import text
+from symbolic_epi._syntax.tree import walk
 
 HOSTS = '[where]\nN = "S + I + R"'
 SIR = model_text("S' = L - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I - m*R")
@@ -53,6 +54,7 @@ WITH_FUNCTION = {
     "SIRS with deaths": SIRS,
     "SIRS without deaths": SIRS.replace(" + d", ""),
     "amelioration": stages(3, True),
+    "a chain": stages(4, False),
     "two groups": groups(2),
     "vaccination": model_text(
         "S' = L - b*S*I - (m + v)*S + w*V; V' = v*S - s*b*V*I - (m + w)*V; E' = b*S*I + s*b*V*I - (k + m)*E;"
@@ -210,6 +212,30 @@ def test_a_solution_from_the_far_boundary_arrives(model):
 )
 def test_large_and_closed_models_are_proved(model):
     assert show(model, "endemic.globally_stable")["results"]["endemic.globally_stable"].get("value") == "true"
+
+
+def test_weights_that_are_written_by_recurrence_fit_the_printed_derivative():
+    """The coordinates are chosen, and the parameters solved for, as the equilibrium has no short formula."""
+    count, draw = 6, random.Random(0)
+    model = stages(count, True)
+    study, system = Study(load(model)._data), oracle.System(model)
+    argument = attraction_section(Desk(study, Numbers(study, study.model)), "endemic", ()).argument
+    assert any(name in walk(formula) for name, _ in argument.weights for _, formula in argument.weights)
+    values = {name: mp.mpf(draw.uniform(1, 2)) for name in system.parameters}
+    point = {"S": mp.one, "I1": mp.one}
+    later = [f"I{i}" for i in range(2, count + 1)]
+    sizes = mp.findroot(
+        lambda *x: system.at(values, point | dict(zip(later, x, strict=True)))([system.rates[y] for y in later]),
+        [1] * len(later),
+    )
+    point |= dict(zip(later, sizes, strict=True))
+    values["b1"] -= system.at(values, point)(system.rates["I1"])
+    values["L"] -= system.at(values, point)(system.rates["S"])
+    values |= {f"{x}_star": size for x, size in point.items()}
+    where = {name: text(formula) for name, formula in study.field.definitions.items()}
+    for state in near_and_far(point, 0, 3):
+        expected = slope(system, text(argument.function), where, values, state)
+        assert close(Scope(values | state, where)(text(argument.derivative)), expected, 1e-20, 1e-30)
 
 
 @pytest.mark.parametrize("name", NEVER)

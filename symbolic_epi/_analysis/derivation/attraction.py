@@ -8,9 +8,8 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.endemic import Absent
-from symbolic_epi._analysis.equilibria import mark
 from symbolic_epi._analysis.flow_graph.frames import fluxes
-from symbolic_epi._analysis.results import Result
+from symbolic_epi._analysis.results import Result, formulas_in
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.volterra import Proof, proof
 from symbolic_epi._proof.lasalle import Limit, bounded_states, filled, inflows
@@ -23,6 +22,7 @@ from symbolic_epi._syntax.tree import (
     Sym,
     add,
     multiply,
+    names,
     negate,
     number,
     size,
@@ -53,15 +53,20 @@ class Deduction:
 
 @dataclass(frozen=True)
 class Argument:
-    """`filled` become positive in this order. `is_cycles` says that the derivative has no logarithms."""
+    """`filled` become positive in this order. `is_cycles` says that the derivative has no logarithms.
+
+    `needs` are the symbols that must be defined beforehand, and `example` is one of the coordinates.
+    """
 
     condition: Condition
-    superscript: str
+    needs: list[Expr]
+    example: Expr
     seeds: list[list[Expr]]
     needed: list[Expr]
     filled: list[Expr]
     inner: list[Expr]
     totals: list[Total]
+    weights: list[tuple[Expr, Expr]]
     function: Expr
     balances: list[tuple[Expr, Expr]]
     facts: list[tuple[Expr, Expr]]
@@ -102,17 +107,24 @@ def _argument(study: Study, absent: Absent) -> Argument:
     ]
     is_cycles = all(len({weight for weight, _ in mean}) == 1 for mean in grouping.means)
     derivative = _derivative(found, is_cycles)
+    function = write.function()
+    balances = [_balance(study, found, state) for state in generic.stars if state in held and generic.stars[state]]
+    facts = [(write(value), write(form)) for value, form in grouping.facts]
+    shown = [function, write.named_weights, balances, facts, derivative, [total.decay for total in totals]]
+    own = {*write.coordinates, *dict(write.named_weights), *(x for total in totals for x in (total.name, total.level))}
     return Argument(
         found.attraction.value,
-        mark(study, absent)[1],
+        [symbol for symbol in symbols(names(*formulas_in(shown))) if symbol not in own],
+        write.coordinates[0],
         [symbols(seed) for seed in found.seeds],
         symbols(found.needed),
         symbols(state for state in filled(generic, inflows(generic), start) if state in held),
         symbols(state for state in generic.stars if state in descent.inner),
         totals,
-        write.function(),
-        [_balance(study, found, state) for state in generic.stars if state in held and generic.stars[state]],
-        [(write(value), write(form)) for value, form in grouping.facts],
+        write.named_weights,
+        function,
+        balances,
+        facts,
         derivative if size(derivative) <= _LONGEST_DERIVATIVE else None,
         len(grouping.means),
         len(grouping.losses),

@@ -130,13 +130,19 @@ def frames(study: Study, generic: Generic, summed: Sequence[Population] = ()) ->
         gains = (key for key, rate in plain[group.susceptible].items() if generic.signs(rate) != NEGATIVE)
         return group.size.variables <= used or bool(generic.states_in(*gains) - {group.susceptible})
 
+    def is_hidden(group: Population) -> bool:
+        """Whether its susceptibles stand in a divisor other than its total, where they cannot be replaced."""
+        divisors = {index for own in plain.values() for key in own for index in key.denominator.variables}
+        return any(field.index(group.susceptible) in field.atoms[i].symbols for i in divisors - group.size.variables)
+
     conserved = tuple(group for group in groups if group.decay is not None and not group.decay)
     settling = tuple(group for group in groups if group.decay is not None)
     closed = list(filter(feeds_back, groups))
     counts = range(len(closed) + 1) if len(closed) <= _MOST_POPULATIONS else (0, len(closed))
     for fixed in dict.fromkeys([conserved, settling]):
         for replaced in ((*summed, *chosen) for count in counts for chosen in combinations(closed, count)):
-            if replaced or any(group.size.variables <= used for group in fixed):
+            is_new = replaced or any(group.size.variables <= used for group in fixed)
+            if is_new and not any(map(is_hidden, replaced)):
                 yield _frame(study, generic, fixed, replaced)
 
 

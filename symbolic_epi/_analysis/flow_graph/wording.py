@@ -42,6 +42,8 @@ class Wording:
     def __init__(self, study: Study, descent: Descent, frame: Frame, names: Mapping[str, str], mark: tuple[str, str]):
         self._study, self._field, self._write = study, study.field, writer(study)
         self._descent, self._mark = descent, mark
+        self.coordinates = list(map(Sym, names.values()))
+        self.named_weights: list[tuple[Expr, Expr]] = []
         self._groups = list(dict.fromkeys([*frame.fixed, *frame.replaced]))
         stars = {state: min(star.variables) for state, star in descent.generic.stars.items() if star}
         self._names: dict[str, Expr] = {self._field.atoms[index].name: Sym(names[x]) for x, index in stars.items()}
@@ -97,12 +99,18 @@ class Wording:
 
     @cached_property
     def weights(self) -> dict[Rat, Expr]:
-        found = {}
+        found: dict[Rat, Expr] = {}
         for weight in dict.fromkeys(piece.weight for piece in self._descent.grouping.pieces):
-            found[weight] = self(weight)
-            if size(found[weight]) > _SHORT_WEIGHT:
-                self._write.name(name := self._study.names.numbered("volterra", "wvuz"), found[weight])
-                found[weight] = Sym(name)
+            last = next(reversed(found), None)
+            if last and weight.length > _LONGEST_TIDIED and (times := _multiple_within(weight, last)):
+                formula = add(self(weight - times * last), multiply(self(times), found[last]))
+            else:
+                formula = self(weight)
+            if size(formula) > _SHORT_WEIGHT:
+                self._write.name(name := self._study.names.numbered("volterra", "wvuz"), formula)
+                self.named_weights.append((Sym(name), formula))
+                formula = Sym(name)
+            found[weight] = formula
         return found
 
     def weighted(self, value: Rat) -> Expr:
@@ -148,3 +156,15 @@ class Wording:
         if piece.shape == "linear":
             return multiply(weight, x)
         return multiply(weight, add(x, negate(star), negate(multiply(star, Call("log", (Div(x, star),))))))
+
+
+def _multiple_within(whole: Rat, part: Rat) -> Rat | None:
+    """A product m such that `whole` has every term of `m*part`, as where a stage's weight holds the one before."""
+    ring = whole.ring
+    terms, (first, *_, last) = {ring.polynomial([term]) for term in whole.terms()}, 2 * part.terms()
+    lead, ratio = ring.polynomial([first]), ring.polynomial([last]) / ring.polynomial([first])
+    for term in sorted((term for term in terms if term * ratio in terms), key=repr):
+        times = term / lead * part.denominator / whole.denominator
+        if (whole - times * part).length <= whole.length - part.length:
+            return times
+    return None
