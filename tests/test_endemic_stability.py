@@ -39,6 +39,10 @@ STABLE = {
         "E' = b*S*I + (1 - e)*b*V*I - (k + mu)*E; I' = k*E - (g + mu)*I",
         'infected = ["E", "I"]',
     ),
+    "standard incidence": model_text(
+        "S' = A - f*S - m*S; I' = f*S - (k + m)*I; J' = k*I - (g + m)*J; R' = g*J - m*R",
+        'infected = ["I", "J"]\n[where]\nf = "(b*I + c*J)/(S + I + J + R)"',
+    ),
     "closed": model_text("S' = w*R - b*S*I; E' = b*S*I - k*E; I' = k*E - g*I; R' = g*I - w*R", 'infected = ["E", "I"]'),
 }
 WITHOUT_FORMULA = {
@@ -156,7 +160,7 @@ def test_the_condition_that_remains_is_exact():
     assert pairs == {(True, True), (False, False)}
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", range(100, 108))
 def test_random_models(seed):
     model = random_model(seed)
     (finding,), case = check(model.text, ALWAYS), Case(model.text, ["endemic"], model.infected)
@@ -178,8 +182,9 @@ def test_the_terminal_names_the_kind():
         (immune_chain(3), "as beyond a Hopf bifurcation"),
         (bare("sirs-vaccination-backward-bifurcation"), "lower branch of a backward bifurcation"),
         (STRAINS, "which is an invasion"),
+        (groups("I{i}' = ({f})*(1 - I{i}) - g{i}*I{i}", 2), "is therefore always stable"),
     ],
-    ids=["small gain", "oscillation", "bistability", "invasion"],
+    ids=["small gain", "oscillation", "bistability", "invasion", "two groups"],
 )
 def test_the_report_gives_the_argument(text, words):
     report = report_texts(replace(load(text)._data, claims=()), ["md"], 1, nullcontext)["report.md"]

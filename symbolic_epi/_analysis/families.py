@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from symbolic_epi._algebra.positivity import with_sums_opened
@@ -11,6 +11,7 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, times, within
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.endemic import Absent, fixed_totals
+from symbolic_epi._analysis.feedback import force_terms
 from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
@@ -31,13 +32,13 @@ _STRICT = (POSITIVE, NEGATIVE)
 class Order:
     """Which linear equation to solve next: one whose solution is plainly positive, and then the shortest.
 
-    Unknowns among `first` go before all others, whatever their sign. With `forces`, those stay free, and each state
+    Unknowns among `first` go before all others, whatever their sign. With `helpers`, those stay free, and each state
     is taken from its own equation. With a `seed`, ties and near ties are shuffled.
     """
 
     first: Collection[int] = ()
     seed: int = 0
-    forces: Collection[int] = ()
+    helpers: Mapping[int, Rat] | None = None
 
     def __call__(self, system: System) -> Move | None:
         for position, equation in enumerate(system.equations):
@@ -62,7 +63,7 @@ class Order:
                 may_vanish = system.signs.glance(field.ring.variable(unknown)) == NONNEGATIVE
                 noise = 1 + 3 * shuffle.random() if self.seed else 1
                 size = (lead.length * noise, rest.length) if plain else (noise * spread, lead.length, rest.length)
-                habit = (unknown in self.forces, unknown != origin, origin in self.forces) if self.forces else ()
+                habit = (unknown in self.helpers, unknown != origin, origin in self.helpers) if self.helpers else ()
                 rank = (unknown not in self.first, not plain, *habit, *size, spread, not may_vanish, -unknown, -origin)
                 yield rank, Solve(position, unknown), lead, rest
 
@@ -75,6 +76,7 @@ def _sign(system: System, polynomial: Rat) -> int:
     return signs(polynomial) if sign == ANY and polynomial.length <= _CLOSEST_LOOK else sign
 
 
+@step
 def _rate_symbols(study: Study) -> tuple[set[int], set[int]]:
     """The parameters that are best left free, as they stand inside brackets or functions, and the rates of loss."""
     field, inside, losses = study.field, set[int](), set[int]()
@@ -85,6 +87,11 @@ def _rate_symbols(study: Study) -> tuple[set[int], set[int]]:
             inside |= atom.symbols if atom.kind != "symbol" else set()
             losses |= atom.symbols if is_linear_loss(study, term) else set()
     return inside, losses
+
+
+def _usual_unknowns(study: Study) -> set[int]:
+    """Rates of transmission and of recruitment, and the like."""
+    return set(map(study.field.index, parameters(study))).difference(*_rate_symbols(study))
 
 
 def _own_losses(study: Study, kind: Kind) -> list[int]:
@@ -106,11 +113,26 @@ def _helpers(study: Study) -> dict[int, Rat]:
     return {min(force.symbol.variables): force.value for force in forces(study).forces}
 
 
+@step
+def ratios(study: Study) -> dict[int, Rat]:
+    """Where each term of a force has a rate of its own, a helper for its ratio to the first.
+
+    The force is then a multiple of the first rate, so the solution for that rate is positive.
+    """
+    field, found = study.field, dict[int, Rat]()
+    for force in forces(study).forces:
+        rates = [(term / shape).numerator.variables for shape, term in force_terms(study, force.value).items()]
+        own = [rate.difference(*rates[:k], *rates[k + 1 :]) & _usual_unknowns(study) for k, rate in enumerate(rates)]
+        for symbols in own[1:] if all(own) else ():
+            found[field.index(f"·ratio{len(found)}")] = field.atoms[min(symbols)].value / field.atoms[min(own[0])].value
+    return found
+
+
 def _solved(study: Study, kind: Kind, solvable: Collection[int], order: Order) -> Theorem[Cases]:
     fixed = dict.fromkeys(sorted(kind.absent), study.field.zero)
     problem = Problem(fixed, sorted(kind.positive), kind.totals, solvable=sorted(solvable))
-    if order.forces:
-        problem = replace(problem, helpers=_helpers(study), equations=forces(study).equations)
+    if order.helpers:
+        problem = replace(problem, helpers=order.helpers, equations=forces(study).equations)
     with study.field.meter.attempt(_WORK):
         return explore(setting(study).dynamics, problem, order)
 
@@ -134,18 +156,16 @@ def faults(cases: Theorem[Cases]) -> tuple[int, int, int]:
 
 
 @step
-def _usual_parametrisation(study: Study, kind: Kind, by_forces: bool) -> Theorem[Cases]:
-    """Solved for states, rates of transmission and rates of recruitment."""
-    inside, losses = _rate_symbols(study)
-    every = set(map(study.field.index, parameters(study)))
-    return _solved(study, kind, every - inside - losses, Order(forces=_helpers(study) if by_forces else ()))
+def _usual_parametrisation(study: Study, kind: Kind, helpers: tuple[int, ...]) -> Theorem[Cases]:
+    meanings = _helpers(study) | ratios(study)
+    return _solved(study, kind, _usual_unknowns(study), Order(helpers={index: meanings[index] for index in helpers}))
 
 
 @step
 def _by_own_losses(study: Study, kind: Kind) -> Theorem[Cases]:
     """Solved for rates of recovery and the like. They then leave the diagonal of the Jacobian, whatever their sign."""
-    (inside, losses), own = _rate_symbols(study), _own_losses(study, kind)
-    return _narrowed(study, kind, {*map(study.field.index, parameters(study))} - inside - losses | {*own}, Order(own))
+    own = _own_losses(study, kind)
+    return _narrowed(study, kind, _usual_unknowns(study).union(own), Order(own))
 
 
 @step
@@ -154,7 +174,7 @@ def _other_parametrisations(study: Study, kind: Kind) -> list[Theorem[Cases]]:
     unbound = {symbol for symbol in every if not signs.facts_about(symbol)}
     losses = _rate_symbols(study)[1]
     ways = [(unbound, Order()), (every, Order())]
-    ways += [(unbound, Order(forces=_helpers(study)))] if _helpers(study) else []
+    ways += [(unbound, Order(helpers=_helpers(study)))] if _helpers(study) else []
     ways += [(every if seed % 2 else unbound - losses, Order(seed=seed)) for seed in range(1, _SHUFFLES + 1)]
     with study.field.meter.attempt(_MOST_TRIES * _WORK):
         return list(filter(None, (optional(_narrowed, study, kind, solvable, order) for solvable, order in ways)))
@@ -167,8 +187,8 @@ def parametrisations(study: Study, absent: Absent, with_totals: bool = False) ->
 
     def every() -> Iterator[Theorem[Cases]]:
         usual = []
-        for by_forces in (True, False)[not _helpers(study) :]:
-            if found := optional(_usual_parametrisation, study, kind, by_forces):
+        for helpers in dict.fromkeys([(*_helpers(study),), (), (*_helpers(study), *ratios(study))]):
+            if found := optional(_usual_parametrisation, study, kind, helpers):
                 usual.append(found)
                 yield from [found] * (not any(faults(found)[:2]))
         yield from sorted((found for found in usual if not faults(found)[0]), key=faults)[:1]

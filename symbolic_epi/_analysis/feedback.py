@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point
@@ -29,7 +30,7 @@ class Loop:
     signals: list[Signal]
 
 
-def _terms(study: Study, force: Rat) -> dict[Rat, Rat]:
+def force_terms(study: Study, force: Rat) -> dict[Rat, Rat]:
     """The force's terms, by the part of each that depends on the states."""
     field = study.field
 
@@ -54,6 +55,16 @@ def _terms(study: Study, force: Rat) -> dict[Rat, Rat]:
     return found
 
 
+def _pieces(family: Family, block: Sequence[int], shape: Rat) -> list[Rat]:
+    """With the divisor apart if it is a total that infection does not change. Its response is then seen to be 0."""
+    field, states = family.signs.field, [family.dynamics.live[i] for i in block]
+    (slopes,) = family.dynamics.derivatives(family.point, [shape.denominator], states)
+    (change,) = matrices.product(field, [slopes], matrices.part(family.jacobian, block))
+    rate = next((a / b for a, b in zip(change, slopes, strict=True) if b), None)
+    is_apart = rate is not None and matrices.equal(field, [change], [[rate * slope for slope in slopes]])
+    return [shape.numerator, field.one / shape.denominator] if is_apart else [shape]
+
+
 def loop(study: Study, family: Family, block: Sequence[int]) -> Loop:
     field, dynamics, point = study.field, family.dynamics, family.point
     states, every = [dynamics.live[i] for i in block], forces(study)
@@ -63,12 +74,13 @@ def loop(study: Study, family: Family, block: Sequence[int]) -> Loop:
     for force in every.forces:
         size, index = point(force.value), min(force.symbol.variables)
         column = [point(meaning(every.equations[state].derivative(index))) * size for state in states]
-        terms = {shape: share for shape, term in _terms(study, force.value).items() if (share := point(term))}
-        rows = dict(zip(terms, dynamics.derivatives(point, terms, states), strict=True))
-        if any(column) and any(map(any, rows.values())):
-            for shape in (shape for shape in terms if any(rows[shape])):
-                parts.append((tuple(x / point(shape) for x in rows[shape]), len(found.inputs), terms[shape] / size))
-                found.shapes.append(shape)
+        terms = {shape: share for shape, term in force_terms(study, force.value).items() if (share := point(term))}
+        pieces = [(piece, share) for shape, share in terms.items() for piece in _pieces(family, block, shape)]
+        rows = dynamics.derivatives(point, (piece for piece, _ in pieces), states)
+        if any(column) and any(map(any, rows)):
+            for (piece, share), row in compress(zip(pieces, rows, strict=True), map(any, rows)):
+                parts.append((tuple(x / point(piece) for x in row), len(found.inputs), share / size))
+                found.shapes.append(piece)
             found.forces.append(force)
             found.inputs.append(column)
     if not parts:

@@ -140,17 +140,18 @@ def _narrowings(reading: Reading, given: Cases, place: Absent) -> Iterator[tuple
     yield from map(tuple, filter(None, cases[:_MOST_CASES]))
 
 
-def _refuted(reading: Reading, given: Cases, then: Cases) -> Verdict | None:
+def _refuted(reading: Reading, given: Cases, then: Cases, thorough: bool) -> Verdict | None:
+    """Unless `thorough`, only by the unstable equilibria that the analysis of stability finds anyway."""
     suspects: list[Sample] = []
-    for test in then[0] if len(then) == 1 else ():
-        is_stability = isinstance(test, str) and test.endswith((".stable", ".globally_stable"))
-        if isinstance(test, str) and is_stability and not is_free(reading.study, place := place_of(reading, test)):
-            for wanted in _narrowings(reading, given, place):
+    words = (".stable", ".globally_stable") if thorough else (".stable",)
+    for test in (test for case in then[:1] for test in case if isinstance(test, str) and test.endswith(words)):
+        if len(then) == 1 and not is_free(reading.study, place := place_of(reading, test)):
+            for wanted in _narrowings(reading, given, place) if thorough else [()]:
                 for found in refutations(reading.study, place, wanted):
                     suspects += found.suspects
                     if verdict := by_example(reading, given, test, found.confirmed):
                         return verdict
-    return by_sampling(reading, given, then, suspects)
+    return by_sampling(reading, given, then, suspects) if thorough else None
 
 
 def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
@@ -177,12 +178,14 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
     directions = [(given, claim.then), *([(claim.then, given)] if claim.link == "iff" else [])]
     proofs, open_reason = [], None
     for assumed, wanted in directions:
+        if refuted := _refuted(reading, assumed, wanted, False):
+            return _with_true_condition(reading, claim, refuted)
         try:
             proofs.append(_proof(reading, assumed, wanted, places))
             continue
         except Undecided as failure:
             open_reason = failure.reason
-        if refuted := _refuted(reading, assumed, wanted):
+        if refuted := _refuted(reading, assumed, wanted, True):
             return _with_true_condition(reading, claim, refuted)
     if len(proofs) == len(directions):
         is_empty = claim.link == "if" and optional(_proof, reading, given, [], places) is not None

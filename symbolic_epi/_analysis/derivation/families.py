@@ -11,6 +11,7 @@ from symbolic_epi._algebra.signs import POSITIVE
 from symbolic_epi._analysis.causes import MEANINGS, Cause
 from symbolic_epi._analysis.derivation.shared import symbols
 from symbolic_epi._analysis.everywhere import Proof, Pruning
+from symbolic_epi._analysis.families import ratios
 from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.instability import Counterexample
 from symbolic_epi._analysis.study import Study, optional, step
@@ -18,7 +19,7 @@ from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.families import NEEDS_OF_A_RESPONSE
 from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._syntax.reasons import Reason, approximately
-from symbolic_epi._syntax.tree import Expr, Sym, add, number, polynomial, size, substitute
+from symbolic_epi._syntax.tree import Expr, Sym, add, names, number, polynomial, size, substitute
 
 _MOST_TERMS, _LONGEST_SHOWN, _MOST_DIGITS = 400, 70, 12
 
@@ -64,13 +65,14 @@ class BlockProof:
     zeros: int
     forces: list[Expr]
     responses: list[Response]
+    still: list[Expr]  # the quantities in the forces that do not respond
     frequency: Expr | None
 
 
 @dataclass(frozen=True)
 class FamilySteps:
-    forces: list[tuple[Expr, Expr | None]]  # with their formulas, unless the model defines them
-    solved: list[tuple[Sym, Expr]]
+    helpers: list[tuple[Expr, Expr | None]]  # with their formulas, unless the model defines them
+    solved: list[tuple[Expr, Expr]]
     too_long: list[Expr]
     is_constrained: bool
     blocks: list[BlockProof]
@@ -92,8 +94,16 @@ class Example:
     imaginary: Expr | None
 
 
-def _force_names(study: Study) -> dict[str, Sym]:
-    return {study.field.atoms[min(force.symbol.variables)].name: Sym(force.name) for force in forces(study).forces}
+@step
+def _helper_name(study: Study, index: int) -> Sym:
+    named = (force.name for force in forces(study).forces if index in force.symbol.variables)
+    return Sym(next(named, None) or study.names.numbered("ratio", ["rho", "eta", "zeta", "chi"]))
+
+
+def _with_helper_names(study: Study, formula: Expr) -> Expr:
+    helpers = {*ratios(study), *(index for force in forces(study).forces for index in force.symbol.variables)}
+    used = (name for name in names(formula) if study.field.index(name) in helpers)
+    return substitute(formula, {name: _helper_name(study, study.field.index(name)) for name in used})
 
 
 def _short(study: Study, value: Rat, variable: Sym | None = None) -> Expr | None:
@@ -103,7 +113,7 @@ def _short(study: Study, value: Rat, variable: Sym | None = None) -> Expr | None
     if variable:
         value = value.substitute(min(spectral_variable(write.signs).variables), study.field.read(variable))
     formula = optional(write.checked, value)
-    return substitute(formula, _force_names(study)) if formula and size(formula) <= _LONGEST_SHOWN else None
+    return _with_helper_names(study, formula) if formula and size(formula) <= _LONGEST_SHOWN else None
 
 
 def family_steps(
@@ -116,12 +126,14 @@ def family_steps(
     )
     for cases in dict.fromkeys(cases for cases, _ in families):
         (system,), own = cases.value.systems, [proof for proof in proofs if proof.cases is cases]
-        names = {unknown: study.field.atoms[unknown].name for unknown, _ in system.solved}
-        solved = {_force_names(study).get(names[i], Sym(names[i])): _short(study, value) for i, value in system.solved}
-        used = forces(study).forces if cases.value.problem.helpers or any(proof.loop for proof in own) else ()
+        solved = {_with_helper_names(study, Sym(study.field.atoms[i].name)): _short(study, x) for i, x in system.solved}
+        helpers = cases.value.problem.helpers or {}
+        used = forces(study).forces if helpers or any(proof.loop for proof in own) else ()
+        defined: list[tuple[Expr, Expr | None]] = [(Sym(force.name), force.formula) for force in used]
+        defined += [(_helper_name(study, i), writer(study)(x)) for i, x in ratios(study).items() if i in helpers]
         found.append(
             FamilySteps(
-                [(Sym(force.name), force.formula) for force in used],
+                defined,
                 [(symbol, formula) for symbol, formula in solved.items() if formula],
                 [symbol for symbol, formula in solved.items() if not formula],
                 any(family.signs is not system.signs for source, family in families if source is cases),
@@ -166,6 +178,7 @@ def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
         position += degree + len(orders)
     states = symbols(criterion.family.dynamics.live[i] for i in criterion.states)
     held = symbols(force.name for force in (loop.forces if loop else ()))
+    still = compress(loop.shapes if loop else (), (not any(row) for row in criterion.responses))
     sums = [add(*compress(states, row)) for row in proof.change]
     return BlockProof(
         proof.method,
@@ -175,6 +188,7 @@ def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
         criterion.zeros,
         held,
         responses,
+        [writer(study)(shape) for shape in dict.fromkeys(still)],
         _frequency(study) if loop else None,
     )
 
