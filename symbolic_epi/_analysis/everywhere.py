@@ -125,9 +125,9 @@ def stable_block(study: Study, absent: Absent, block: tuple[int, ...]) -> Proof:
     proof = _first_proof(study, absent, block, methods, 1, _QUICK_WORK)
     if not proof and not _refutes(at_a_glance(study, absent), states):
         proof = _first_proof(study, absent, block, ["gain"], 1, _LONG_WORK)
-        proof = proof or _first_proof(study, absent, block, methods, _MOST_FAMILIES, _QUICK_WORK)
         if not proof and not _refutes(own_instabilities(study, absent), states):
-            proof = _first_proof(study, absent, block, ["hurwitz"], _MOST_LONG_TRIES, _LONG_WORK)
+            proof = _first_proof(study, absent, block, methods, _MOST_FAMILIES, _QUICK_WORK)
+            proof = proof or _first_proof(study, absent, block, ["hurwitz"], _MOST_LONG_TRIES, _LONG_WORK)
     if not proof:
         raise Undecided("no proof that it is always stable was found")
     return proof

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import random
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -23,6 +24,8 @@ from symbolic_epi._proof.elimination import Cases, Move, Problem, Solve, Split, 
 from symbolic_epi._proof.theorem import Kind, Theorem
 
 _WORK = 3_000_000
+_FEW_CONSTRAINTS = 20  # terms
+_LARGEST_VARIED = 12  # states; beyond this only the usual ways are tried
 _SHUFFLES, _MOST_TRIES = 4, 3
 _CLOSER_LOOK, _CLOSEST_LOOK = 60, 4  # terms
 _STRICT = (POSITIVE, NEGATIVE)
@@ -39,6 +42,7 @@ class Order:
     first: Collection[int] = ()
     seed: int = 0
     helpers: Mapping[int, Rat] | None = None
+    _seen: dict[tuple[Rat, int], tuple[Rat, Rat, bool]] = dataclasses.field(default_factory=dict)
 
     def __call__(self, system: System) -> Move | None:
         for position, equation in enumerate(system.equations):
@@ -56,9 +60,7 @@ class Order:
             for unknown in sorted(system.unknowns & equation.variables - hidden):
                 if equation.degree(unknown) != 1:
                     continue
-                rest, lead = equation.coefficients(unknown)
-                slope = _sign(system, lead)
-                plain = slope in _STRICT and within(times(slope, _sign(system, rest)), NONPOSITIVE)
+                rest, lead, plain = self._solution(system, equation, unknown)
                 spread = sum(unknown in other.variables for other in system.equations)
                 may_vanish = system.signs.glance(field.ring.variable(unknown)) == NONNEGATIVE
                 noise = 1 + 3 * shuffle.random() if self.seed else 1
@@ -66,6 +68,15 @@ class Order:
                 habit = (unknown in self.helpers, unknown != origin, origin in self.helpers) if self.helpers else ()
                 rank = (unknown not in self.first, not plain, *habit, *size, spread, not may_vanish, -unknown, -origin)
                 yield rank, Solve(position, unknown), lead, rest
+
+    def _solution(self, system: System, equation: Rat, unknown: int) -> tuple[Rat, Rat, bool]:
+        """The two coefficients, and whether the solution is plainly not negative."""
+        if (equation, unknown) not in self._seen:
+            rest, lead = equation.coefficients(unknown)
+            slope = _sign(system, lead)
+            plain = slope in _STRICT and within(times(slope, _sign(system, rest)), NONPOSITIVE)
+            self._seen[equation, unknown] = rest, lead, plain
+        return self._seen[equation, unknown]
 
 
 def _sign(system: System, polynomial: Rat) -> int:
@@ -191,7 +202,10 @@ def parametrisations(study: Study, absent: Absent, with_totals: bool = False) ->
             if found := optional(_usual_parametrisation, study, kind, helpers):
                 usual.append(found)
                 yield from [found] * (not any(faults(found)[:2]))
-        yield from sorted((found for found in usual if not faults(found)[0]), key=faults)[:1]
+        yield from sorted((found for found in usual if faults(found) < (0, _FEW_CONSTRAINTS)), key=faults)[:1]
+        if len(study.states) > _LARGEST_VARIED:
+            yield from sorted(usual, key=faults)
+            return
         ranked = sorted([*usual, *_other_parametrisations(study, kind)], key=faults)
         yield from ranked[:1]
         yield from filter(None, [optional(_by_own_losses, study, kind)])
