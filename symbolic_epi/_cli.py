@@ -16,11 +16,12 @@ _NAMES = """\
 result names:
   R0, Rc, R0(I_1)           reproduction numbers: without controls, with them, of one strain
   dfe, endemic, only(I_1)   equilibria; dfe[S] is one coordinate
-  .exists .stable .unstable .jacobian .charpoly(x) .hurwitz .routh .eigenvalues
+  .exists .stable .unstable .globally_stable .lyapunov
+  .jacobian .charpoly(x) .hurwitz .routh .eigenvalues
                             properties of any equilibrium, as in endemic.stable
   ngm.infected, ngm.new_infections, ngm.transitions, ngm.F, ngm.V, ngm.V_inverse, ngm.K
   bifurcation, saddle_node, final_size, invasion(I_2), type_number(I_h), critical(nu)
-  equations, rescaled, routh([1, A, B, C]), hurwitz([1, A, B, C])
+  nonnegative, region, equations, rescaled, routh([1, A, B, C]), hurwitz([1, A, B, C])
 
 example:
   symbolic-epi show dengue-isolation Rc 'endemic[I_H]' --set b=0.3
@@ -30,6 +31,7 @@ claims:
   R0 = beta/(gamma + mu)      dfe = [N, 0, 0]          dfe.jacobian = [[-mu, -beta], [0, beta - gamma]]
   R0 ~ 2.38                   Rc < R0                  dfe.charpoly(x) = (x + mu)*(x + gamma - beta)
   dfe.stable if R0 < 1        nonnegative              invariant(S + I + R = N)
+  endemic.globally_stable     lyapunov(dfe, k*E + (k + mu)*I) if R0 < 1
 
 exit status:
   0 all is well   1 a verdict is not the expected one   2 bad input   3 no failure, but a claim is undecided

@@ -48,9 +48,15 @@ def written(tmp_path_factory):
 
 @pytest.mark.parametrize("name", example_names())
 def test_the_stored_report_is_up_to_date(written, name):
-    stored = {"report.md": (ROOT / "reports" / name / "report.md").read_bytes()}
-    fresh = {file: (written(name) / file).read_bytes() for file in stored}
-    assert fresh == stored, f"Stale. Run: symbolic-epi report {name} --format md"
+    stored = [path for path in (ROOT / "reports" / name).iterdir() if path.name in ("report.md", "certificates.json")]
+    stale = [path.name for path in stored if path.read_bytes() != (written(name) / path.name).read_bytes()]
+    assert (len(stored), stale) == (2, []), f"Stale. Run: symbolic-epi report {name} --format md"
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_the_stored_certificates_are_accepted(name):
+    status, out, err = run("verify", ROOT / "reports" / name / "certificates.json")
+    assert (status, "\nnonnegative\n" in out, "\nendemic\n" in out) == (0, True, True), err
 
 
 @needs_tex
