@@ -21,6 +21,7 @@ result names:
                             properties of any equilibrium, as in endemic.stable
   ngm.infected, ngm.new_infections, ngm.transitions, ngm.F, ngm.V, ngm.V_inverse, ngm.K
   bifurcation, saddle_node, final_size, invasion(I_2), type_number(I_h), critical(nu)
+  elasticity(Rc, beta), series(vim, 4)
   nonnegative, region, equations, rescaled, routh([1, A, B, C]), hurwitz([1, A, B, C])
 
 example:

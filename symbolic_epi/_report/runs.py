@@ -53,6 +53,8 @@ def _accuracy(path: Path, step: float | None) -> Iterator[str]:
     if path.ending != "complete":
         cause = {"too long": ", as it takes too many steps", "blow-up": ", as its values overflow"}.get(path.ending, "")
         yield f"warning: the run ends at t = {path.times[-1]:.6g}{cause}"
+    if step and path.ending != "complete":
+        yield "a method with a fixed step can fail where --method auto does not, and a shorter --step may help"
     if step and path.error is not None:
         yield f"with the step {step:.6g}, the largest relative difference from --method auto is {path.error.max():.1e}"
     if path.accurate_until is not None:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from symbolic_epi._analysis.derivation.diagrams import branch_diagram, flow_diagram
-from symbolic_epi._analysis.derivation.sensitivity import sensitivity_section
-from symbolic_epi._analysis.derivation.series import series_section
+from symbolic_epi._analysis.derivation.branches import Branches
+from symbolic_epi._analysis.derivation.compartments import Compartments
+from symbolic_epi._analysis.derivation.diagrams import Diagram, branch_diagram, flow_diagram
+from symbolic_epi._analysis.derivation.sensitivity import SensitivitySection, sensitivity_section
+from symbolic_epi._analysis.derivation.series import SeriesSection, series_section
 from symbolic_epi._analysis.derivation.shared import Desk
 from symbolic_epi._analysis.derivation.simulation import SimulationSection, simulation_section
 from symbolic_epi._analysis.derivation.whole import Derivation, Progress
@@ -18,10 +19,10 @@ from symbolic_epi._model import ModelData
 @dataclass(frozen=True)
 class Illustrations:
     simulation: SimulationSection
-    flows: Any
-    branches: Any
-    sensitivity: Any
-    series: Any
+    flows: Diagram[Compartments]
+    branches: Diagram[Branches]
+    sensitivity: SensitivitySection | None
+    series: SeriesSection | None
 
 
 def illustrate(
