@@ -65,6 +65,11 @@ def test_the_article_compiles_within_its_margins(written, name):
     assert "Overfull" not in compile_tex(written(name) / "report.tex")
 
 
+@pytest.mark.parametrize("name", [*example_names(), *UNUSUAL])
+def test_no_sentence_of_the_article_is_cut_off_as_a_comment(written, name):
+    assert re.findall(r".*(?<!\\)%.*", (written(name) / "report.tex").read_text(encoding="utf-8")) == []
+
+
 @pytest.mark.parametrize("name", ["dengue-isolation", "yellow-fever", "dengue-seir", *UNUSUAL])
 def test_each_numbered_abbreviation_is_defined_where_it_first_appears(written, name):
     results = json.loads((written(name) / "results.json").read_text(encoding="utf-8"))["results"]
