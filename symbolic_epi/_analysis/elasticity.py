@@ -31,7 +31,7 @@ _MOST_STRAINS = 6
 
 def elasticity(study: Study, number: str, parameter: str) -> Theorem[Expr]:
     """`number` and `parameter` are as the user typed them."""
-    name, (with_controls, strain) = _parameter(study, parameter), _number(study, number)
+    (with_controls, strain), name = _number(study, number), _parameter(study, parameter)
     find = controlled if with_controls else basic
     return _written(study, find(study) if strain is None else find(study, strain), name)
 

@@ -143,7 +143,8 @@ def _routes(number: Number) -> tuple[Expr, ...]:
     """The terms of the longest sum that is a factor of the number, or of what stands under its radical."""
     inner = children(number.formula)[0] if number.form == "cycle" else number.formula
     sums = [factor for factor in (inner.factors if isinstance(inner, Mul) else [inner]) if isinstance(factor, Add)]
-    return max(sums, key=size).terms if sums else ()
+    gains = [one for one in sums if size(one) > len(one.terms) and not any(isinstance(t, Neg) for t in one.terms)]
+    return max(gains, key=size).terms if gains else ()
 
 
 def _common_factor(study: Study, values: Sequence[Rat]) -> Rat:
@@ -155,12 +156,11 @@ def _common_factor(study: Study, values: Sequence[Rat]) -> Rat:
 def _share(study: Study, number: Number, position: int) -> Expr:
     """A name for one route's part of the sum."""
     field, write, routes = study.field, writer(study), _routes(number)
-    formula = divide(routes[position], Add(routes))
-    if size(formula) > _SHORT:
+    share = field.read(routes[position]) / field.read(Add(routes), whole=False)
+    if size(Add(routes)) > _SHORT:
         whole = field.read(children(number.formula)[0] if number.form == "cycle" else number.formula, whole=False)
-        part = whole * field.read(routes[position]) / field.read(Add(routes), whole=False)
-        formula = write(part / field.read(power(number.symbol, number.degree)))
-    return _named(study, number, str(position + 1), formula)
+        share *= whole / field.read(power(number.symbol, number.degree))
+    return _named(study, number, str(position + 1), write(share))
 
 
 @step

@@ -1,6 +1,6 @@
 """Rc over the plane of two parameters, in a window that shows the given values and, if it is near, the threshold."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -13,6 +13,7 @@ from symbolic_epi._numeric.batches import Array
 _MICROSECONDS = 150_000
 _MOST_SIDE, _LEAST_SIDE = 121, 15  # points along an axis
 _DECADES = 5  # to each side of a value, in the search for the threshold
+_MOST_SCANS = 12
 _LINEAR = 12  # the ratio between the value and the threshold up to which an axis is linear
 _NEGLIGIBLE = Fraction(1, 20)  # of the largest elasticity
 
@@ -38,12 +39,43 @@ class ThresholdMap:
 
 
 def threshold_map(
-    surface: Surface, elasticities: Mapping[str, Fraction], controls: Sequence[str], ranges: Ranges
+    surface: Surface,
+    elasticities: Mapping[str, Fraction],
+    controls: Sequence[str],
+    sizes: Collection[str],
+    ranges: Ranges,
 ) -> ThresholdMap | None:
-    """`elasticities` are ranked."""
-    if len(pair := _pair(surface, elasticities, controls, ranges)) < 2:
-        return None
+    """`elasticities` are ranked. The parameters in `sizes` set the populations, and make duller axes than rates do."""
+    floor = _NEGLIGIBLE * max(map(abs, elasticities.values()), default=0)
+    rates = [name for name in elasticities if name not in controls]
+    rates.sort(key=lambda name: (abs(elasticities[name]) < floor, name not in ranges, name in sizes))
+    levers = [name for name in dict.fromkeys([*elasticities, *controls]) if name in controls and name in surface.used]
+    levers.sort(key=lambda name: name not in ranges)
+    if not rates:
+        rates, levers = levers[1:], levers[:1]
+
+    def pair(up: str) -> list[str]:
+        """With a control, or else with a parameter that pulls the other way."""
+        opposed = [name for name in rates if elasticities.get(up, 1) * elasticities.get(name, 0) < 0]
+        others = sorted(
+            [*opposed, *rates], key=lambda name: (abs(elasticities.get(name, Fraction(0))) < floor, name not in ranges)
+        )
+        return [*[name for name in (*levers, *others) if name != up][:1], up]
+
     side = int(np.clip(np.sqrt(_MICROSECONDS / surface.cost), _LEAST_SIDE, _MOST_SIDE))
+    if not rates or len(pair(rates[0])) < 2:
+        return None
+    found = _plane(surface, pair(rates[0]), controls, ranges, side)
+    if (found and found.has_above and found.has_below) or rates[0] in ranges or side == _LEAST_SIDE:
+        return found
+    # Another strain or group can hold Rc above 1, and only a parameter that they share then reaches the threshold.
+    up = next((name for name in rates[1:_MOST_SCANS] if _crossing(surface, name, side)), None)
+    return (up and _plane(surface, pair(up), controls, ranges, side)) or found
+
+
+def _plane(
+    surface: Surface, pair: Sequence[str], controls: Sequence[str], ranges: Ranges, side: int
+) -> ThresholdMap | None:
     x, y = (_axis(surface, name, ranges.get(name), name in controls, side) for name in pair)
     across, up = np.meshgrid(x.points, y.points)
     sizes = surface({x.parameter: across.ravel(), y.parameter: up.ravel()}).reshape(across.shape)
@@ -52,22 +84,6 @@ def threshold_map(
         return None
     sizes = np.where(is_real, sizes, np.nan).astype(np.float32).astype(float)  # without the last bits
     return ThresholdMap(x, y, sizes, not is_real[1:-1, 1:-1].all(), bool((sizes > 1).any()), bool((sizes < 1).any()))
-
-
-def _pair(surface: Surface, elasticities: Mapping[str, Fraction], controls: Sequence[str], ranges: Ranges) -> list[str]:
-    """A control, or else a parameter that pulls the other way, and the most elastic parameter that is no control."""
-    floor = _NEGLIGIBLE * max(map(abs, elasticities.values()), default=0)
-    felt = [name for name, size in elasticities.items() if size and name not in controls]
-    felt.sort(key=lambda name: name not in ranges or abs(elasticities[name]) < floor)
-    levers = [name for name in (*elasticities, *controls) if name in controls and name in surface.used]
-    levers.sort(key=lambda name: name not in ranges)
-    if not felt:
-        return list(dict.fromkeys(levers))[:2]
-    opposed = [
-        name for name in felt if elasticities[name] * elasticities[felt[0]] < 0 and abs(elasticities[name]) >= floor
-    ]
-    others = sorted([*opposed, *felt[1:]], key=lambda name: name not in ranges)
-    return [*[*levers, *others][:1], felt[0]]
 
 
 def _axis(surface: Surface, name: str, given: tuple[float, float] | None, is_control: bool, side: int) -> Axis:
@@ -81,13 +97,19 @@ def _axis(surface: Surface, name: str, given: tuple[float, float] | None, is_con
     return Axis(name, value, spaced(low, high, side), is_logarithmic)
 
 
-def _window(surface: Surface, name: str, is_control: bool, count: int) -> tuple[float, float, bool]:
-    """Around the value and the nearest one at which Rc is 1, as far as the assumptions allow."""
+def _crossing(surface: Surface, name: str, count: int) -> list[float]:
+    """Roughly the nearest value of one parameter at which Rc is 1, if there is any."""
     value = surface.values[name]
     scan = (value or 1) * np.logspace(-_DECADES, _DECADES, 2 * count + 1)
     side = np.sign(surface({name: scan}) - 1)
     crossings = np.flatnonzero(side[:-1] * side[1:] <= 0)
-    near = [steady(scan[min(crossings, key=lambda i: abs(i + 0.5 - count) if value else i)])] if len(crossings) else []
+    return [steady(scan[min(crossings, key=lambda i: abs(i + 0.5 - count) if value else i)])] if len(crossings) else []
+
+
+def _window(surface: Surface, name: str, is_control: bool, count: int) -> tuple[float, float, bool]:
+    """Around the value and the nearest one at which Rc is 1, as far as the assumptions allow."""
+    value = surface.values[name]
+    near = _crossing(surface, name, count)
     least, most = min(marks := [*filter(None, [value]), *near] or [0.5]), max(marks)
     is_logarithmic = most > _LINEAR * least and not (is_control and least == value)
     if is_logarithmic:

@@ -1,10 +1,12 @@
 """How Rc varies over the ranges in `[symbols]`: its spread, partial rank correlations and Sobol indices."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
+from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.surface import Surface
@@ -13,7 +15,7 @@ from symbolic_epi._numeric.batches import Array
 Ranges = dict[str, tuple[float, float]]
 Obstacle = Literal["missing", "few", "constant", "alone", "gaps", "unbounded", "cost"]
 
-_MICROSECONDS = 400_000  # for each of the two samples, by the estimate of `Surface.cost`
+_MICROSECONDS = 250_000  # for each of the two samples, by the estimate of `Surface.cost`
 _MOST_POINTS, _FEWEST_POINTS, _POINTS_PER_INPUT = 10_000, 200, 5
 _BASE_SIZES = (1024, 512, 256, 128, 64, 32)
 
@@ -59,21 +61,27 @@ def _index(value: float) -> float:
 
 
 def ranges_of(study: Study, numbers: Numbers) -> Ranges:
+    """Of the parameters. That of a state or of a definition is only a note."""
+
     def ends(name: str) -> tuple[float, float]:
         low, high = (
             float(numbers.values.number(study.field.read(end))) for end in study.model.symbols[name].range or ()
         )
         return low, high
 
-    found = {name: optional(ends, name) for name, note in study.model.symbols.items() if note.range}
+    known = parameters(study)
+    found = {name: optional(ends, name) for name, note in study.model.symbols.items() if note.range and name in known}
     return {name: pair for name, pair in found.items() if pair}
 
 
-def uncertainty(surface: Surface, ranges: Ranges) -> Uncertainty:
+def uncertainty(surface: Surface, ranges: Ranges, cancelled: Collection[str] = ()) -> Uncertainty:
+    """The `cancelled` parameters are known not to move Rc, though its formula may hold them."""
+    idle = [name for name in ranges if name not in surface.used or name in cancelled]
     held = {name: low for name, (low, high) in ranges.items() if low == high}
-    varied = [name for name in ranges if name in surface.used and name not in held]
+    held |= {name: sum(ranges[name]) / 2 for name in idle if name in surface.used and name not in surface.values}
+    varied = [name for name in ranges if name not in idle and name not in held]
     missing = [name for name in surface.used if name not in ranges and name not in surface.values]
-    found = Uncertainty(varied, [name for name in ranges if name not in surface.used], missing)
+    found = Uncertainty(varied, idle, missing)
     if missing or not varied:
         return replace(found, obstacle="missing" if missing else "constant")
     from symbolic_epi._numeric import sampling
@@ -86,7 +94,7 @@ def uncertainty(surface: Surface, ranges: Ranges) -> Uncertainty:
         return surface(points | {name: np.full(cube.shape[1], value) for name, value in held.items()})
 
     fewest = max(_FEWEST_POINTS, 2 * _POINTS_PER_INPUT * len(varied))
-    count = max(min(_MOST_POINTS, int(steady(_MICROSECONDS / surface.cost, 1))), fewest)
+    count = max(min(_MOST_POINTS, int(steady(_MICROSECONDS / (surface.cost + len(varied)), 1))), fewest)
     cube = sampling.latin_hypercube(len(varied), count)
     is_kept = np.isfinite(values := at(cube))
     cube, values = cube[:, is_kept], values[is_kept]

@@ -11,16 +11,17 @@ from symbolic_epi._analysis.elasticity_formulas import weight_names
 from symbolic_epi._analysis.elasticity_numbers import elasticities_at
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import controlled, strains
+from symbolic_epi._analysis.results import formulas_in
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._analysis.surface import Surface
 from symbolic_epi._analysis.threshold_map import ThresholdMap, threshold_map
 from symbolic_epi._analysis.uncertainty import Uncertainty, ranges_of, uncertainty
 from symbolic_epi._proof.sensitivity import Variation
-from symbolic_epi._syntax.tree import ZERO, Compare, Expr, Sym, names, size
+from symbolic_epi._syntax.tree import ZERO, Compare, Expr, Sym, names, reachable, size
 
 _MOST_ROWS, _MOST_STRAINS, _MOST_CONTROLS = 20, 3, 8
 _LARGEST_MATRIX = 4  # rows of a reduced matrix whose polynomial is differentiated
-_LONGEST_PRINTED = 45  # symbols
+_LARGEST_NUMBER, _LONGEST_PRINTED = 160, 45  # symbols in the formula of a number, and in that of an elasticity
 _MOST_TERMS, _ALL_TERMS = 100, 600  # of one derivative, and of those of a strain together
 _TIE = Fraction(1, 10**20)
 
@@ -53,6 +54,10 @@ class Strain:
     formulas: Formulas | None
     unused: list[str]
 
+    def falls_with(self, parameter: str) -> bool:
+        """Whether that is proved for all admissible values."""
+        return bool(self.formulas and not self.formulas.provided and self.formulas.signs.get(parameter) == "negative")
+
 
 @dataclass(frozen=True)
 class SensitivitySection:
@@ -64,6 +69,7 @@ class SensitivitySection:
     leaders: list[Strain]
     rows: list[tuple[str, Fraction]]
     unlisted: int
+    lowering: list[str]  # the controls that are proved to lower every strain's number
     effects: list[Effect]
     contour: ThresholdMap | None
     uncertainty: Uncertainty | None
@@ -71,6 +77,10 @@ class SensitivitySection:
 
 
 def sensitivity_section(desk: Desk) -> SensitivitySection | None:
+    return optional(_section, desk)
+
+
+def _section(desk: Desk) -> SensitivitySection | None:
     study, numbers, whole = desk.study, desk.numbers, desk("Rc")
     if whole.status not in ("proved", "numeric") or whole.value == ZERO or not (every := strains(study)):
         return None
@@ -78,21 +88,38 @@ def sensitivity_section(desk: Desk) -> SensitivitySection | None:
     titles = [f"{letter}({states[0]})" for states in every] if len(every) > 1 else [letter]
     largest = sorted(range(len(every)), key=lambda i: -(desk(titles[i]).number or 0))[:_MOST_STRAINS]
     shown = [_strain(desk, i, titles[i], len(every) > 1) for i in sorted(largest)]
-    leaders = [strain for strain in shown if strain.sizes and strain.number >= (whole.number or 0) * (1 - _TIE)]  # type: ignore[operator]
-    ranked = dict.fromkeys(name for strain in (*leaders, *shown) for name in strain.sizes) if leaders else {}
-    rows = [(name, numbers.values.number(study.field[name])) for name in list(ranked)[:_MOST_ROWS]]
+    leaders = [one for one in shown if one.sizes and whole.number and (one.number or 0) >= whole.number * (1 - _TIE)]
+    ranked = list(dict.fromkeys(name for strain in (*leaders, *shown) for name in strain.sizes)) if leaders else []
+    rows = [(name, numbers.values.number(study.field[name])) for name in ranked[:_MOST_ROWS]]
+    all_strains = shown if len(shown) == len(every) else []
 
-    controls = sorted(study.model.controls, key=lambda name: name not in dict(rows))[:_MOST_CONTROLS]
-    effects = (
-        control_effects(study, numbers, controls, whole.number, desk("R0").number) if controls and whole.number else []
-    )
-    ranges = ranges_of(study, numbers)
+    controls, effects = study.model.controls, list[Effect]()
+    if controls and whole.number is not None:
+        some = sorted(controls, key=lambda name: name not in dict(rows))[:_MOST_CONTROLS]
+        effects = control_effects(study, numbers, some, whole.number, desk("R0").number)
+    lowering = [name for name in controls if all_strains and all(strain.falls_with(name) for strain in all_strains)]
+
+    ranges, contour, spread = ranges_of(study, numbers), None, None
     surface = optional(Surface, study, numbers) if (leaders or ranges) and numbers.keeps_its_jacobian else None
-    contour = threshold_map(surface, leaders[0].sizes, study.model.controls, ranges) if surface and leaders else None
-    spread = uncertainty(surface, ranges) if surface and ranges else None
+    if surface and leaders:
+        free, moves = ({*reachable(formulas_in(desk(x).value), study.field.definitions)} for x in ("dfe", "ngm.V"))
+        contour = threshold_map(surface, leaders[0].sizes, controls, free - moves, ranges)
+    if surface and ranges:
+        cancelled = [name for name in ranges if all_strains and all(name in strain.unused for strain in all_strains)]
+        spread = uncertainty(surface, ranges, cancelled)
     anyone = Sym(next(filter(study.names.is_free, "pqxyz"), None) or study.names.fresh("p"))
     return SensitivitySection(
-        anyone, shown, len(every), leaders, rows, len(ranked) - len(rows), effects, contour, spread, bool(ranges)
+        anyone,
+        shown,
+        len(every),
+        leaders,
+        rows,
+        len(ranked) - len(rows),
+        lowering,
+        effects,
+        contour,
+        spread,
+        bool(ranges),
     )
 
 
@@ -119,7 +146,7 @@ def _strain(desk: Desk, strain: int, title: str, is_one_of_several: bool) -> Str
 def _formulas(
     desk: Desk, number: Number, title: str, used: Sequence[str], sizes: Mapping[str, Fraction]
 ) -> Formulas | None:
-    if number.form == "root" and len(number.small) > _LARGEST_MATRIX:
+    if (number.form == "root" and len(number.small) > _LARGEST_MATRIX) or size(number.formula) > _LARGEST_NUMBER:
         return None
     results, left = {}, _ALL_TERMS
     for name in used[:_MOST_ROWS]:

@@ -3,7 +3,9 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -16,6 +18,7 @@ from symbolic_epi._report.typeset.formulas import Maths
 
 _SHADE = "#CDE6F6"
 _MOST_LEVELS = 8
+_LEAST_ROOM = 0.04  # of the side of the plot
 _STEPS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))  # within each power of ten
 
 
@@ -38,7 +41,8 @@ def draw(labels: Labels, found: ThresholdMap, number: Maths, given: str, exclude
         keys.append((Patch(color=_SHADE), f"{name} < 1"))
     if levels := _levels(sizes.compressed()):
         lines = axes.contour(x.points, y.points, sizes, levels, colors="0.35", linewidths=0.55)
-        axes.clabel(lines, fmt=_short, fontsize=8, inline_spacing=3)
+        if places := _label_places(axes, lines, (x.value, y.value)):
+            axes.clabel(lines, fmt=_short, fontsize=8, inline_spacing=3, manual=places)
     (marker,) = axes.plot(x.value, y.value, "o", color=RED, mec=BLACK, mew=0.6, ms=6, clip_on=False, zorder=5)
     keys.append((marker, labels.words(given)))
     if found.has_gaps:
@@ -52,12 +56,26 @@ def draw(labels: Labels, found: ThresholdMap, number: Maths, given: str, exclude
 
 
 def _short(value: float) -> str:
-    written = f"{value:.6g}"
-    return written.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e").replace("-", "−")
+    """As text where it can be, since powers of ten are slow to set."""
+    digits, _, exponent = f"{value:.5g}".partition("e")
+    factor = "" if digits == "1" else rf"{digits}\times"
+    return f"${factor}10^{{{int(exponent)}}}$" if exponent else digits
+
+
+def _label_places(axes: Axes, lines: ContourSet, marked: tuple[float, float]) -> list[tuple[float, float]]:
+    """On each line, the point that is farthest from the frame, the marker and the other labels, if it has room."""
+    to_unit = axes.transData + axes.transAxes.inverted()
+    taken, places = [to_unit.transform(marked)], []
+    for path in (path for path in lines.get_paths() if len(path)):
+        points = to_unit.transform(vertices := np.asarray(path.vertices))
+        gaps = [np.minimum(points, 1 - points).min(axis=1), *(np.hypot(*(points - other).T) for other in taken)]
+        if (room := np.min(gaps, axis=0).round(6)).max() > _LEAST_ROOM:
+            taken.append(points[room.argmax()])
+            places.append(tuple(vertices[room.argmax()]))
+    return places
 
 
 def _plain_decades(axis: Axis, points: Array) -> None:
-    """As text, since powers of ten are slow to set."""
     axis.set_major_locator(LogLocator(subs=(1, 3) if points[-1] < 1000 * points[0] else (1,), numticks=8))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
     axis.set_minor_locator(NullLocator())
