@@ -7,7 +7,7 @@ from math import lcm
 
 from symbolic_epi._algebra.hurwitz import lienard_chipart_orders
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import POSITIVE
+from symbolic_epi._algebra.signs import POSITIVE, Signs
 from symbolic_epi._analysis.causes import MEANINGS, Cause
 from symbolic_epi._analysis.derivation.shared import symbols
 from symbolic_epi._analysis.everywhere import Proof, Pruning
@@ -67,6 +67,7 @@ class BlockProof:
     responses: list[Response]
     still: list[Expr]  # the quantities in the forces that do not respond
     frequency: Expr | None
+    bounds_functions: bool  # whether a sign rests on the bounds for exp and log
 
 
 @dataclass(frozen=True)
@@ -149,6 +150,11 @@ def _frequency(study: Study) -> Expr:
     return Sym(study.names.fresh("omega", "xi", "y", "w"))
 
 
+def _rests_on_bounds(signs: Signs, need: Rat) -> bool:
+    has_functions = any(signs.field.atoms[index].kind in ("exp", "log") for index in signs.field.closure(need))
+    return has_functions and not signs.shows(need, POSITIVE)
+
+
 def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
     criterion = proof.block.value
 
@@ -190,6 +196,7 @@ def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
         responses,
         [writer(study)(shape) for shape in dict.fromkeys(still)],
         _frequency(study) if loop else None,
+        any(_rests_on_bounds(criterion.family.signs, need) for need in criterion.needs),
     )
 
 
