@@ -196,7 +196,7 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
     reason = Reason("no proof was found ({}), and no counterexample", open_reason or "")
     count = sample_count(reading, places)
     evidence = Reason("it is not contradicted at any of some {} sample points, over many orders of magnitude", count)
-    return Verdict("undecided", reason, evidence=evidence)
+    return Verdict("undecided", reason, evidence=evidence if count else None)
 
 
 def _with_true_condition(reading: Reading, claim: Logical, verdict: Verdict) -> Verdict:

@@ -23,6 +23,7 @@ from symbolic_epi._check.pairs import THOROUGH
 from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.samples import to_digits
 from symbolic_epi._check.verdicts import Sample, Verdict
+from symbolic_epi._proof.dynamics import general_jacobian
 from symbolic_epi._syntax.reasons import Code, Reason, approximately
 from symbolic_epi._syntax.tree import Compare, Neg, Sym, names, number
 
@@ -135,6 +136,8 @@ def by_example(reading: Reading, given: Cases, test: str, examples: Sequence[Cou
 def sample_count(reading: Reading, places: Sequence[Absent]) -> int:
     """How many points can be afforded, if the stability of these equilibria has to be found at each."""
     study, count = reading.study, THOROUGH
+    if places and optional(general_jacobian, setting(study).dynamics) is None:
+        return 0
     for place in places:
         size, found = len(setting(study).dynamics.live), optional(equilibrium, study, place)
         if found and found.branches and not found.branches.provided:

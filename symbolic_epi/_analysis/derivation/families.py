@@ -21,7 +21,8 @@ from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._syntax.reasons import Reason, approximately
 from symbolic_epi._syntax.tree import Expr, Sym, add, names, number, polynomial, size, substitute
 
-_MOST_TERMS, _LONGEST_SHOWN, _MOST_DIGITS = 400, 70, 12
+_MOST_TERMS, _MOST_DIGITS = 400, 12
+_LONGEST_SHOWN, _LONGEST_INLINE = 110, 40  # symbols
 
 
 @dataclass(frozen=True)
@@ -179,7 +180,9 @@ def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
         coefficients = [positive(position + k) for k in range(degree)]
         minors = [(order, positive(position + degree + k)) for k, order in enumerate(orders)]
         factors.append(
-            StableFactor(degree, formula if formula and size(formula) <= _LONGEST_SHOWN else None, coefficients, minors)
+            StableFactor(
+                degree, formula if formula and size(formula) <= _LONGEST_INLINE else None, coefficients, minors
+            )
         )
         position += degree + len(orders)
     states = symbols(criterion.family.dynamics.live[i] for i in criterion.states)
