@@ -158,6 +158,11 @@ class Verdict:
         return self._finding.verdict.counterexample
 
     @property
+    def kind(self) -> str | None:
+        """How the equilibrium is unstable at the counterexample to a claim of stability."""
+        return self._fields.get("kind")
+
+    @property
     def correct(self) -> str | None:
         """The right value, in the claim language."""
         return self._fields.get("correct")

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import oracle
 import pytest
-from cases import Case, load, model_text, show, value
+from cases import Case, load, model_text, show, source, value
 from claims import STRAINS, VIRUS, bare, check, command, point
 from oracle import Scope, mp
 from random_models import random_model
 
+from symbolic_epi import analyze
 from symbolic_epi._report.files import report_texts
 
 ALWAYS = "endemic.stable if endemic.exists"
@@ -189,3 +190,8 @@ def test_the_terminal_names_the_kind():
 def test_the_report_gives_the_argument(text, words):
     report = report_texts(replace(load(text)._data, claims=()), ["md"], 1, nullcontext)["report.md"]
     assert words in " ".join(report.split()) and "is left open" not in report
+
+
+def test_python_gives_the_kind():
+    verdict = analyze(load(source("sirs-vaccination-backward-bifurcation"))).check("endemic.stable if endemic.exists")
+    assert (verdict.verdict, verdict.kind) == ("fails", "lower-branch")

@@ -17,7 +17,7 @@ from symbolic_epi._analysis.overview import assumptions
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._check.floats import Floats
 from symbolic_epi._check.verdicts import Sample
-from symbolic_epi._syntax.tree import number
+from symbolic_epi._syntax.tree import names, number
 
 Finding = TypeVar("Finding")
 _PLAIN = [Fraction(x) for x in ("1", "2", "1/2", "3", "1/3", "4", "5", "1/4", "10", "1/10")]
@@ -55,8 +55,15 @@ class Sampler:
 
     def _admissible(self, draw: Callable[[random.Random, str], Fraction], count: int) -> Iterator[Sample]:
         generator = random.Random(0)
-        drawn = ({name: draw(generator, name) for name in self.names} for _ in range(_DRAWS * count))
-        return islice(filter(self.is_admissible, drawn), count)
+        bound = set(names(*(side for comparison in self._assumed for side in (comparison.left, comparison.right))))
+
+        def drawn() -> Iterator[Sample]:
+            for _ in range(_DRAWS * count):  # most draws may break an assumption, so its symbols come first
+                first = {name: draw(generator, name) for name in self.names if name in bound}
+                if all(map(self.floats(first).holds, self._assumed)):
+                    yield {name: first[name] if name in bound else draw(generator, name) for name in self.names}
+
+        return islice(filter(self.is_admissible, drawn()), count)
 
     def plain(self, count: int) -> Iterator[Sample]:
         return self._admissible(lambda g, _: g.choice(_PLAIN[: g.choice([1, 1, 2, 3, 4, len(_PLAIN)])]), count)

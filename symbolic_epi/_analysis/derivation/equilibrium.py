@@ -44,6 +44,6 @@ def equilibrium_section(desk: Desk, state: str | None, variable: Sym) -> Equilib
         point,
         exists,
         optional(solution, study, absent) if is_proved else None,
-        optional(stability_section, desk, name, absent, variable) if is_proved else None,
+        optional(stability_section, desk, name, absent, variable) if is_proved or may_exist else None,
         attraction_section(desk, name, absent) if may_exist else None,
     )
