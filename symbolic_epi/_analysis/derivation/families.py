@@ -7,7 +7,7 @@ from math import lcm
 
 from symbolic_epi._algebra.hurwitz import lienard_chipart_orders
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import POSITIVE
+from symbolic_epi._algebra.signs import POSITIVE, Signs
 from symbolic_epi._analysis.causes import MEANINGS, Cause
 from symbolic_epi._analysis.derivation.shared import symbols
 from symbolic_epi._analysis.everywhere import Proof, Pruning
@@ -21,7 +21,8 @@ from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._syntax.reasons import Reason, approximately
 from symbolic_epi._syntax.tree import Expr, Sym, add, names, number, polynomial, size, substitute
 
-_MOST_TERMS, _LONGEST_SHOWN, _MOST_DIGITS = 400, 70, 12
+_MOST_TERMS, _MOST_DIGITS = 400, 12
+_LONGEST_SHOWN, _LONGEST_INLINE = 110, 40  # symbols
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class BlockProof:
     responses: list[Response]
     still: list[Expr]  # the quantities in the forces that do not respond
     frequency: Expr | None
+    bounds_functions: bool  # whether a sign rests on the bounds for exp and log
 
 
 @dataclass(frozen=True)
@@ -149,6 +151,11 @@ def _frequency(study: Study) -> Expr:
     return Sym(study.names.fresh("omega", "xi", "y", "w"))
 
 
+def _rests_on_bounds(signs: Signs, need: Rat) -> bool:
+    has_functions = any(signs.field.atoms[index].kind in ("exp", "log") for index in signs.field.closure(need))
+    return has_functions and not signs.shows(need, POSITIVE)
+
+
 def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
     criterion = proof.block.value
 
@@ -173,7 +180,9 @@ def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
         coefficients = [positive(position + k) for k in range(degree)]
         minors = [(order, positive(position + degree + k)) for k, order in enumerate(orders)]
         factors.append(
-            StableFactor(degree, formula if formula and size(formula) <= _LONGEST_SHOWN else None, coefficients, minors)
+            StableFactor(
+                degree, formula if formula and size(formula) <= _LONGEST_INLINE else None, coefficients, minors
+            )
         )
         position += degree + len(orders)
     states = symbols(criterion.family.dynamics.live[i] for i in criterion.states)
@@ -190,6 +199,7 @@ def _block(study: Study, proof: Proof, variable: Sym) -> BlockProof:
         responses,
         [writer(study)(shape) for shape in dict.fromkeys(still)],
         _frequency(study) if loop else None,
+        any(_rests_on_bounds(criterion.family.signs, need) for need in criterion.needs),
     )
 
 
