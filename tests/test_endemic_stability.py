@@ -1,7 +1,6 @@
 """Stability with infection present, for all parameter values, against eigenvalues that the oracle finds."""
 
 import random
-from contextlib import nullcontext
 from dataclasses import replace
 
 import oracle
@@ -12,7 +11,7 @@ from oracle import Scope, mp
 from random_models import random_model
 
 from symbolic_epi import analyze
-from symbolic_epi._report.files import report_texts
+from symbolic_epi._report.files import Options, report_files
 
 ALWAYS = "endemic.stable if endemic.exists"
 
@@ -188,7 +187,7 @@ def test_the_terminal_names_the_kind():
     ids=["small gain", "oscillation", "bistability", "invasion", "two groups"],
 )
 def test_the_report_gives_the_argument(text, words):
-    report = report_texts(replace(load(text)._data, claims=()), ["md"], 1, nullcontext)["report.md"]
+    report = report_files(replace(load(text)._data, claims=()), Options(["md"]))["report.md"]
     assert words in " ".join(report.split()) and "is left open" not in report
 
 

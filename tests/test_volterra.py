@@ -1,7 +1,6 @@
 """Global stability of equilibria with infection, against difference quotients and simulation."""
 
 import random
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache
 
@@ -15,7 +14,7 @@ from symbolic_epi._analysis.derivation.attraction import attraction_section
 from symbolic_epi._analysis.derivation.shared import Desk
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.study import Study
-from symbolic_epi._report.files import report_texts
+from symbolic_epi._report.files import Options, report_files
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import walk
 
@@ -289,7 +288,7 @@ def test_a_users_function_holds_only_if_it_is_right(model, function, is_right):
     ids=["SEIR", "settling", "logistic", "none"],
 )
 def test_the_report_gives_the_proof_or_says_that_there_is_none(model, phrases):
-    report = report_texts(replace(load(model)._data, claims=()), ["md"], 1, nullcontext)["report.md"]
+    report = report_files(replace(load(model)._data, claims=()), Options(["md"]))["report.md"]
     section = report.partition("## The endemic equilibrium")[2]
     assert [phrase for phrase in phrases if phrase not in section] == []
     assert "·" not in section
