@@ -48,9 +48,13 @@ def written(tmp_path_factory):
 
 @pytest.mark.parametrize("name", example_names())
 def test_the_stored_report_is_up_to_date(written, name):
-    stored = [path for path in (ROOT / "reports" / name).iterdir() if path.name in ("report.md", "certificates.json")]
-    stale = [path.name for path in stored if path.read_bytes() != (written(name) / path.name).read_bytes()]
-    assert (len(stored), stale) == (2, []), f"Stale. Run: symbolic-epi report {name} --format md"
+    """A figure's bytes depend on the release of matplotlib, so only the names of figures are compared."""
+    stored, fresh, remedy = ROOT / "reports" / name, written(name), f"Run: symbolic-epi report {name} --format md"
+    for file in ("report.md", "certificates.json"):
+        assert (stored / file).read_bytes() == (fresh / file).read_bytes(), remedy
+    assert {path.name for path in stored.glob("figures/*")} == {path.name for path in fresh.glob("figures/*.svg")}, (
+        remedy
+    )
 
 
 @pytest.mark.parametrize("name", example_names())
@@ -88,7 +92,7 @@ def test_output_does_not_depend_on_the_hash_seed_or_on_earlier_questions(tmp_pat
     analysis = analyze(Model.load("dengue-isolation"))
     analysis["endemic.hurwitz"]
     for path in analysis.report(tmp_path / "3"):
-        copies = {(tmp_path / seed / "dengue-isolation" / path.name).read_bytes() for seed in "123"}
+        copies = {(tmp_path / seed / path.relative_to(tmp_path / "3")).read_bytes() for seed in "123"}
         assert len(copies) == 1, path.name
 
 

@@ -12,7 +12,7 @@ from symbolic_epi._algebra.rational import Rat
 if TYPE_CHECKING:
     from symbolic_epi._algebra.field import Atom
 
-PRIME = 2**61 - 1
+PRIME = 2**31 - 1  # a false 0 costs only time, and small values are quicker to multiply
 
 
 class Probe:

@@ -22,7 +22,7 @@ from symbolic_epi._analysis import (
     stability,
     volterra,
 )
-from symbolic_epi._analysis.elasticity import elasticity
+from symbolic_epi._analysis.elasticity import elasticity, elasticity_at
 from symbolic_epi._analysis.endemic import Absent, absent_with_only
 from symbolic_epi._analysis.final_size import final_size
 from symbolic_epi._analysis.infected import infected
@@ -195,7 +195,10 @@ _RESULTS: dict[str, Callable[..., Entry]] = {
     "invasion": _invasion,
     "type_number": lambda study, state: Entry(lambda: control.type_number(study, _symbol(state)), _evaluated),
     "critical": _critical,
-    "elasticity": lambda study, number, parameter: Entry(lambda: elasticity(study, number, parameter), _evaluated),
+    "elasticity": lambda study, number, parameter: Entry(
+        lambda: elasticity(study, number, parameter),
+        lambda numbers, formula: elasticity_at(study, numbers, number, parameter, formula),
+    ),
     "routh": lambda study, listed: _of_polynomial(study, spectrum.routh_formulas, listed),
     "hurwitz": lambda study, listed: _of_polynomial(study, spectrum.hurwitz_formulas, listed),
 }

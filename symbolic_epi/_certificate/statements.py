@@ -133,7 +133,7 @@ class Speaker:
         self._gains = self._gains or gains
         require(place == "dfe" and list(gains) == list(self._model.infected or ()), "F and V are the model's")
         require(all(self._field.equal(gains[x], self._gains[x]) for x in gains), "the results share one choice of F")
-        require(not off or about.word == "value", "the controls are in force")
+        require(not off or about.word in ("value", "elasticity"), "the controls are in force")
         return ["Rc"] * (not off) + ["R0"] * (off == {*self._model.controls})
 
     def _listed(self, at: Kind) -> str:

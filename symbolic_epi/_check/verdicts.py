@@ -73,7 +73,7 @@ class Verdict:
 
 
 def holds(proof: Theorem[Any] | list[Theorem[Any]]) -> Verdict:
-    """The only way to this verdict, apart from a printed number, which is compared with a proved enclosure."""
+    """The only way to this verdict, apart from comparisons of numbers: with a proved enclosure, or an exact series."""
     proofs = proof if isinstance(proof, list) else [proof]
     assert proofs and all(isinstance(theorem, Theorem) for theorem in proofs)
     return Verdict("holds")

@@ -1,22 +1,27 @@
 """The initial-value problem in rational numbers, or the reason why the series methods do not apply."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._analysis.numbers import Numbers
-from symbolic_epi._analysis.start import Start, start
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._model import ModelData
 from symbolic_epi._numeric.series import Problem
 from symbolic_epi._syntax.digits import rounded
 from symbolic_epi._syntax.reasons import Code, Undecided
 from symbolic_epi._syntax.tree import ONE, Call, Expr, Pow, names, number, reachable, rebuild, walk
+
+if TYPE_CHECKING:
+    from symbolic_epi._analysis.start import Start
 
 ROUNDED_TO = 30  # digits, for a value that is not rational
 _BALL_BITS = 100
@@ -54,6 +59,8 @@ def require_rational(model: ModelData, value_of: Callable[[Expr], Fraction | Non
 
 
 def posed(study: Study, numbers: Numbers) -> Posed:
+    from symbolic_epi._analysis.start import start  # late, as it loads NumPy
+
     model, begin = numbers.model, start(study, numbers)
     moving, exact = dict.fromkeys(varying(model)).keys(), list[bool]()
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
 from jinja2.bccache import Bucket, BytecodeCache
 
 from symbolic_epi._report.typeset.fragments import Fragment
@@ -76,7 +76,8 @@ def _environment(format: Format, notation: Notation) -> Environment:
         loader=FileSystemLoader(template_folder()),
         bytecode_cache=_COMPILED,
         undefined=StrictUndefined,
-        finalize=kit.show,
+        # With the context, so that no constant is escaped at compile time: the formats share the compiled code.
+        finalize=pass_context(lambda _, value: kit.show(value)),
         extensions=[RawLiterals],
         trim_blocks=True,
         # Folding constants would turn finished output back into plain text.
