@@ -93,6 +93,12 @@ def test_an_implicit_compartment_narrows_the_domain():
     assert results["nonnegative"]["value"] == results["region"]["value"] == "S + I + R <= 1"
 
 
+def test_an_implicit_compartment_is_found_where_births_are_a_constant():
+    model = model_text("S' = m - b*S*I - (m + v)*S + w*(1 - S - I); I' = b*S*I - (g + m)*I")
+    results = show(model, "nonnegative", "dfe.globally_stable")["results"]
+    assert [results[name]["value"] for name in results] == ["S + I <= 1", "R0 <= 1"]
+
+
 @pytest.mark.parametrize("name", ["dengue-two-serotypes", "sir-logistic-constant-vaccination"])
 def test_a_state_that_goes_negative_is_named_and_no_region_is_given(name):
     results = show(source(name), "nonnegative", "region", "dfe.globally_stable")["results"]

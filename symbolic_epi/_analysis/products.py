@@ -123,7 +123,7 @@ class Splitter:
         return termwise(self._study, value)
 
     def _without(self, value: Rat, fact: Rat) -> Iterator[tuple[Rat, Rat]]:
-        """Ways to write the value as `factor * fact + rest`: by a bracket that holds the fact, or by one state."""
+        """Ways to write the value as `factor * fact + rest`: by a bracket that holds it, a state, or a constant."""
         field, states = self._field, self._study.states
         inside = sorted(fact.variables & states.keys())
         for index in sorted(value.variables):
@@ -139,6 +139,11 @@ class Splitter:
                     yield from self._on_edge(above, index, fact)
                 if (whole := field.reveal(value, [index])) != above and self._facts[fact] != NIL:
                     yield from self._on_edge(whole, index, fact)
+        if self._facts[fact] == NIL and (level := fact.at_zero(inside)):
+            # On a face such as S + I = 1, births can be set against the deaths from all of its states at once.
+            coefficients, below = by_states(self._study, above := opened(self._study, value))
+            if below == field.one and (constant := coefficients.get(())):
+                yield constant / level, above - constant / level * fact
 
     def _on_edge(self, value: Rat, index: int, fact: Rat) -> Iterator[tuple[Rat, Rat]]:
         offset, slope = fact.coefficients(index)
