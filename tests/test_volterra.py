@@ -7,6 +7,7 @@ from functools import cache
 import oracle
 import pytest
 from cases import Case, load, model_text, show, source
+from claims import check
 from oracle import Scope, close, mp, shown
 
 from symbolic_epi import analyze
@@ -22,6 +23,7 @@ HOSTS = '[where]\nN = "S + I + R"'
 SIR = model_text("S' = L - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I - m*R")
 SEIR = model_text("S' = L - b*S*I - m*S; E' = b*S*I - (k + m)*E; I' = k*E - (g + m)*I; R' = g*I - m*R")
 SIRS = model_text("S' = L - b*S*I - m*S + w*R; I' = b*S*I - (g + m + d)*I; R' = g*I - (m + w)*R")
+SHARE = model_text("I' = b*I*(1 - I) - g*I")
 LOGISTIC = model_text("S' = r*S*(1 - S/K) - b*S*I; I' = b*S*I - m*I")
 STRAINS = model_text(
     "S' = L - a*S*I - b*S*J/(1 + h*J) - m*S; I' = a*S*I - (g + m)*I; F' = b*S*J/(1 + h*J) - (k + m)*F;"
@@ -250,6 +252,29 @@ def test_a_function_can_be_proved_though_some_solutions_stay_on_the_boundary():
     check_function(LOGISTIC)
 
 
+def test_an_infected_state_that_no_strain_fills_keeps_the_point_from_being_globally_stable():
+    model = model_text("S' = L - b*S*I - m*S; I' = b*S*I - a*I - c*I*J; J' = c*I*J - d*J")
+    result = show(model, "endemic.globally_stable")["results"]["endemic.globally_stable"]
+    assert result["status"] == "undecided"
+    assert "J positive" in result["reason"]
+
+
+@pytest.mark.parametrize(
+    ("size", "where", "verdict", "note"),
+    [("L", HOSTS, "holds", "absorbing region"), ("m*N", "", "fails", "once S + I + R can be taken as constant")],
+)
+def test_a_function_for_a_constant_population_is_judged_on_the_region(size, where, verdict, note):
+    model = model_text(f"S' = {size} - b*S*I/N - m*S + w*R; I' = b*S*I/N - (g + m)*I; R' = g*I - (m + w)*R", where)
+    level = "S_star + I_star + R_star" if where else "N"
+    right, wrong = check(
+        model, *(f"lyapunov(endemic, I - I_star*ln(I) + b*(R - R_star)^2/({n}*g*({level})))" for n in "21")
+    )
+    assert right["verdict"] == verdict
+    assert note in str(right["notes"])
+    assert wrong["verdict"] != "holds"
+    assert "notes" not in wrong
+
+
 VOLTERRA = "S - endemic[S]*log(S) + E - endemic[E]*log(E/endemic[E]) + {}*(I - endemic[I]*ln(I))"
 SQUARES = "(S + I - endemic[S] - endemic[I])^2/2 + {}*(I - endemic[I]*log(I))"
 
@@ -270,8 +295,12 @@ SQUARES = "(S + I - endemic[S] - endemic[I])^2/2 + {}*(I - endemic[I]*log(I))"
         (SIR, SQUARES.format("g/b"), True),
         (SIR, SQUARES.format("(g + m)/b"), True),
         (SIR, SQUARES.format("g/(2*b)"), False),
+        (SIR, "S - (g + m)/b*ln(S) + I - m/b*(R0 - 1)*ln(I)", True),
+        (SIR, "S - (g + m)/b*ln(S) + I - m/b*R0*ln(I)", False),
+        (SHARE, "(I - I_star)^2", True),
+        (SHARE, "(I - 2*I_star)^2", False),
     ],
-    ids=lambda given: "" if given in (SIR, SEIR) else None,
+    ids=lambda given: "" if given in (SIR, SEIR, SHARE) else None,
 )
 def test_a_users_function_holds_only_if_it_is_right(model, function, is_right):
     assert (analyze(load(model)).check(f"lyapunov(endemic, {function})").verdict == "holds") == is_right

@@ -121,7 +121,8 @@ def test_another_function_cannot_borrow_the_proof():
             volterra.lyapunov(honest.descent, rest, function + extra)
 
 
-def test_a_function_that_needs_a_settled_total_is_not_a_lyapunov_function():
+def test_a_function_that_needs_a_settled_total_says_so():
     study, honest = found(STANDARD)
-    with pytest.raises(Rejected):
-        volterra.lyapunov(honest.descent, equilibrium(study, ()).rest, study.field.read(honest.wording.function()))
+    function = study.field.read(honest.wording.function())
+    theorem = volterra.lyapunov(honest.descent, equilibrium(study, ()).rest, function)
+    assert theorem.subject.details[-1] == "S + I + R as at the equilibrium"

@@ -13,7 +13,7 @@ from symbolic_epi._analysis.equilibria import equilibrium, mark
 from symbolic_epi._analysis.flow_graph.balance import Balance
 from symbolic_epi._analysis.flow_graph.cycles import grouped
 from symbolic_epi._analysis.flow_graph.frames import Frame, core, frames
-from symbolic_epi._analysis.flow_graph.given import given_share, summed_in
+from symbolic_epi._analysis.flow_graph.given import as_one_term, given_share, summed_in
 from symbolic_epi._analysis.flow_graph.limit import Step, steps
 from symbolic_epi._analysis.flow_graph.quadratic import completed
 from symbolic_epi._analysis.flow_graph.shares import brake, combined, is_infected, share
@@ -165,7 +165,8 @@ def proof(study: Study, absent: Absent) -> Proof:
 def globally_stable(study: Study, absent: Absent) -> Theorem[Condition]:
     """A condition that is enough for it, given that the equilibrium exists."""
     found = proof(study, absent)
-    if found.attraction.subject.word != "globally_stable":
+    # The kernel does not know the strains, and takes a hyperparasite that must be there at the start for one.
+    if found.needed or found.attraction.subject.word != "globally_stable":
         needed: list[Expr] = [Sym(state) for state in found.needed or [seed[0] for seed in found.seeds]]
         raise Undecided("it was shown to attract only the solutions that start with {} positive too", needed)
     return found.attraction
@@ -186,20 +187,26 @@ def lyapunov(study: Study, absent: Absent) -> Theorem[Expr]:
 
 
 @step
-def never_grows(study: Study, absent: Absent, function: Rat) -> Theorem[Rat]:
-    """That a given function is least at the equilibrium, and does not grow along solutions."""
+def never_grows(
+    study: Study, absent: Absent, function: Rat, once_settled: bool
+) -> tuple[Theorem[Rat], list[tuple[str, ...]]]:
+    """That a given function is least at the equilibrium, and does not grow along solutions.
+
+    With `once_settled`, that is where the totals that are returned have reached their levels.
+    """
     generic, rest = _target(study, absent).generic, equilibrium(study, absent).rest
 
     def checked(frame: Frame, by_outflow: bool) -> Theorem[Rat]:
         balance = Balance(study, generic, frame, by_outflow)
         whole = given_share(balance, function, rest.value.coordinates)
-        grouping = _tried(grouped, balance, whole) or completed(balance, whole.pieces)
+        grouping = _tried(grouped, balance, whole) or _tried(completed, balance, whole.pieces)
+        grouping = grouping or as_one_term(balance, whole.pieces)
         return kernel.lyapunov(_descent(generic, grouping), rest, function)
 
     with study.field.meter.attempt(_WORK):
         every = frames(study, generic, summed_in(study, generic, function))
-        for frame in (frame for frame in every if not any(group.decay for group in frame.fixed)):
+        for frame in (frame for frame in every if any(group.decay for group in frame.fixed) == once_settled):
             for by_outflow in (True, False) if len(generic.stars) > _FEW_STATES else (False,):
                 if found := _tried(checked, frame, by_outflow):
-                    return found
+                    return found, [group.members for group in frame.fixed if group.decay]
     raise Undecided("its derivative could not be grouped into terms of one sign")

@@ -1,12 +1,15 @@
 """Claims that a function is least at an equilibrium, and does not grow along solutions in the region."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from symbolic_epi._algebra.signs import NIL
 from symbolic_epi._analysis import perron, volterra
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium, is_free
 from symbolic_epi._analysis.results import formulas_in
-from symbolic_epi._analysis.study import optional
+from symbolic_epi._analysis.sharper import sharpest
+from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._check.ascents import refuted_function, stated_region
 from symbolic_epi._check.language import Cases, Lyapunov
 from symbolic_epi._check.logic import _criteria, _numbers, _where_all_exist
@@ -15,8 +18,9 @@ from symbolic_epi._check.refuting import place_of
 from symbolic_epi._check.verdicts import Verdict, holds
 from symbolic_epi._errors import InputError
 from symbolic_epi._proof import identities
+from symbolic_epi._proof.region import slopes_of
 from symbolic_epi._syntax.reasons import Reason, Undecided
-from symbolic_epi._syntax.tree import Expr, Sym, names, reachable
+from symbolic_epi._syntax.tree import Expr, Sym, add, names, reachable
 
 
 def _function(reading: Reading, claim: Lyapunov, place: Absent) -> Expr:
@@ -36,17 +40,37 @@ def _proved(reading: Reading, place: Absent, function: Expr, given: Cases) -> Ve
     if is_free(study, place):
         cases = _criteria(reading, given, _numbers(reading, ()), True) or [[]]
         verdict = holds([perron.never_grows(study, function, [*case, *reading.provided]) for case in cases])
-        region = stated_region(study)
-        return replace(verdict, notes=(Reason("this is in the absorbing region, where {}", region),) if region else ())
-    theorem = volterra.never_grows(study, place, reading.field.read_terms(function))
+        return _in_region(study, verdict)
+    return _with_infection(reading, place, function, given, False)[0]
+
+
+def _in_region(study: Study, verdict: Verdict) -> Verdict:
+    region = stated_region(study)
+    return replace(verdict, notes=(Reason("this is in the absorbing region, where {}", region),) if region else ())
+
+
+def _with_infection(
+    reading: Reading, place: Absent, function: Expr, given: Cases, once_settled: bool
+) -> tuple[Verdict, list[tuple[str, ...]]]:
+    theorem, totals = volterra.never_grows(reading.study, place, reading.field.read_terms(function), once_settled)
     cases = _criteria(reading, given, _numbers(reading, [place]), True) if theorem.provided else [[]]
-    return holds(identities.follows(_where_all_exist(reading, [place]), cases, [theorem.provided], [theorem]))
+    return holds(identities.follows(_where_all_exist(reading, [place]), cases, [theorem.provided], [theorem])), totals
+
+
+def _is_fixed(study: Study, members: Sequence[str]) -> bool:
+    """Whether the region holds the sum of these states at one value."""
+    if (region := optional(sharpest, study)) is None:
+        return False
+    rows = (slopes_of(region.value.dynamics, room) for room, sign in region.value.facts.items() if sign == NIL)
+    return any(slopes.keys() == {*members} and len({*slopes.values()}) == 1 for slopes in rows)
 
 
 def lyapunov_verdict(reading: Reading, claim: Lyapunov) -> Verdict:
     study, place, given = reading.study, place_of(reading, f"{claim.place}.lyapunov"), claim.given or [[]]
     if reading.at not in (None, place) and not is_free(study, reading.at or ()):
-        raise InputError("the claim uses another equilibrium with infection", f"Use the coordinates of {claim.place}.")
+        state = next(iter(study.model.states))
+        remedy = f"Use the coordinates of {claim.place}, such as {claim.place}[{state}]."
+        raise InputError("the claim uses another equilibrium with infection", remedy)
     compared = list(formulas_in([test for case in given for test in case if not isinstance(test, str)]))
     if not set(study.model.states).isdisjoint([*names(*compared), *reachable(compared, study.model.where)]):
         raise InputError(
@@ -57,4 +81,12 @@ def lyapunov_verdict(reading: Reading, claim: Lyapunov) -> Verdict:
         return _proved(reading, place, function, given)
     except Undecided as failure:
         reason = Reason("no proof was found ({}), and no counterexample", failure.reason)
-    return optional(refuted_function, reading, place, function, given) or Verdict("undecided", reason)
+    settled = None if is_free(study, place) else optional(_with_infection, reading, place, function, given, True)
+    if settled and all(_is_fixed(study, members) for members in settled[1]):
+        return _in_region(study, settled[0])
+    verdict = optional(refuted_function, reading, place, function, given) or Verdict("undecided", reason)
+    if settled:  # papers often take the population as constant from the start
+        totals = [add(*map(Sym, members)) for members in settled[1]]
+        note = Reason("it holds once {} can be taken as constant, as in the limit of every solution", totals)
+        return replace(verdict, notes=(note,))
+    return verdict

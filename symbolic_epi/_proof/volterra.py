@@ -235,10 +235,12 @@ def lyapunov(found: Theorem[Descent], rest: Theorem[Rest], function: Rat) -> The
     """The function differs from the sum of the pieces by a constant.
 
     So where the states in the subject's details are positive, no other is negative, and the conserved totals are those
-    of the equilibrium, it is least at the equilibrium and does not grow along solutions.
+    of the equilibrium, it is least at the equilibrium and does not grow along solutions. The details also name each
+    total that must have settled.
     """
     generic, grouping, field = found.value.generic, found.value.grouping, found.value.generic.dynamics.field
-    require(not any(found.value.decay), "the function does not rely on a total that has yet to settle")
+    settling = [generic.slopes(total) for total, rate in zip(grouping.totals, found.value.decay, strict=True) if rate]
+    require(all(len({*weights.values()}) == 1 for weights in settling), "each total that settles is a plain sum")
     gradient, inner = dict.fromkeys(generic.dynamics.live, field.zero), found.value.inner
     for form, slope in found.value.gradients():
         for state, weight in generic.slopes(form).items():
@@ -251,5 +253,7 @@ def lyapunov(found: Theorem[Descent], rest: Theorem[Rest], function: Rat) -> The
     require(generic.states_in(function) <= gradient.keys() and generic.is_smooth(signs, function), "it is smooth")
     pairs = zip(gradient, wanted, strict=True)
     require(all(field.equal(slopes.get(x, field.zero), slope) for x, slope in pairs), "the function is the one checked")
-    about = Subject("lyapunov", generic.kind, tuple(f"{state} > 0" for state in gradient if state in inner))
+    domain = [f"{state} > 0" for state in gradient if state in inner]
+    domain += [f"{' + '.join(weights)} as at the equilibrium" for weights in settling]
+    about = Subject("lyapunov", generic.kind, tuple(domain))
     return _conclude(function, found, rest, provided=[(x, POSITIVE) for x in assumed], about=about)

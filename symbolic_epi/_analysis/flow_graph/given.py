@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.flow_graph.balance import Balance
@@ -10,7 +11,7 @@ from symbolic_epi._analysis.flow_graph.frames import Population, population
 from symbolic_epi._analysis.flow_graph.shares import Share, brake, combined, share
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.study import Study
-from symbolic_epi._proof.volterra import Generic
+from symbolic_epi._proof.volterra import Descent, Generic, Grouping, Piece
 from symbolic_epi._syntax.reasons import Undecided
 
 
@@ -42,6 +43,8 @@ def given_share(balance: Balance, function: Rat, coordinates: Mapping[str, Rat])
         pole = (slope * form).substitute(index, field[state] - form)  # its value where the sum is 0
         logarithm = generic.revealed(-pole / star) if star else slope
         square = (slope - pole / form).derivative(index)
+        if pole and not square:  # the pole may hold a coordinate's formula, where the rest holds the weight alone
+            logarithm = generic.revealed(slope - pole / form)
         if generic.states_in(logarithm, square) or (square and not star):
             raise Undecided("the function is not a sum of Volterra terms and squares")
         for member in generic.states_in(form):
@@ -56,6 +59,17 @@ def given_share(balance: Balance, function: Rat, coordinates: Mapping[str, Rat])
                 found = share(balance, x, scale)
                 parts.append((weight / found.pieces[0].weight if scale == field.one else weight, found))
     return combined(parts)
+
+
+def as_one_term(balance: Balance, pieces: Sequence[Piece]) -> Grouping:
+    """The derivative once the balance relations are used, in case its sign can be read from its factors."""
+    field, generic, totals = balance.field, balance.generic, tuple(group.size for group in balance.frame.fixed)
+    grouping = Grouping(tuple(pieces), (), (), totals, tuple(balance.pivots), tuple(balance.facts))
+    slopes = Descent(generic, grouping, frozenset(), ()).gradients()
+    loss = -field.ring.sum(slope * generic.change(form) for form, slope in slopes)
+    for index, solution in generic.solved:
+        loss = field.reveal(loss, [index]).substitute(index, solution)
+    return replace(grouping, losses=(loss,))
 
 
 def _in_symbols(balance: Balance, value: Rat, coordinates: Mapping[str, Rat]) -> Rat:
