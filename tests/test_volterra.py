@@ -1,6 +1,7 @@
 """Global stability of equilibria with infection, against difference quotients and simulation."""
 
 import random
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -321,3 +322,12 @@ def test_the_report_gives_the_proof_or_says_that_there_is_none(model, phrases):
     section = report.partition("## The endemic equilibrium")[2]
     assert [phrase for phrase in phrases if phrase not in section] == []
     assert "·" not in section
+
+
+def test_no_symbol_of_the_global_proofs_has_a_second_meaning():
+    model = SIRS.replace("L", "Omega")
+    report = report_files(replace(load(model)._data, claims=()), Options(["md"]))["report.md"]
+    proofs = "".join(part.partition("\n#")[0] for part in report.split("### Global stability")[1:])
+    assert [symbol for symbol in (r"\mathcal{V}", r"\mathbf{w}", r"\mathbf{f}", r"\Omega_0") if symbol in proofs] == []
+    assert r"Let $`\Gamma`$ be the set" in report
+    assert set(re.findall(r"(\w+) = S \+ I \+ R", report)) == {"N"}

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import is_defined
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.positivity import domain, escape
@@ -63,8 +64,13 @@ class Failure:
 
 @dataclass(frozen=True)
 class RegionSection:
-    """`needed` are the walls that keep the states from becoming negative, and `held` are the others."""
+    """`needed` are the walls that keep the states from becoming negative, and `held` are the others.
 
+    `name` is the region's letter, and `has_gaps` says that the equations may not be defined at every state.
+    """
+
+    name: Expr
+    has_gaps: bool
     nonnegative: Result
     region: Result
     faces: list[tuple[Expr, Expr]]
@@ -79,7 +85,7 @@ class RegionSection:
 
 @step
 def total_name(study: Study, total: Expr) -> Expr:
-    """The model's own name for it, or a letter that only the report uses."""
+    """The model's own name for it, that of a Lyapunov function, or a letter that only the report uses."""
     field, model = study.field, study.model
     if isinstance(total, Sym):
         return total
@@ -91,6 +97,8 @@ def total_name(study: Study, total: Expr) -> Expr:
             and field.equal(field[name], value)
         ):
             return Sym(name)
+    if known := [name for name, formula in field.definitions.items() if formula == total]:
+        return Sym(known[0])
     suffixes = {name.partition("_")[2] for name in names(total) if name in model.states}
     suffix = f"_{suffixes.pop()}".rstrip("_") if len(suffixes) == 1 else ""
     wishes = [letter + suffix for letter in "NTP"]
@@ -100,7 +108,7 @@ def total_name(study: Study, total: Expr) -> Expr:
 
 def new_totals(study: Study, limits: Iterable[Limit]) -> list[tuple[Expr, Expr]]:
     pairs = dict.fromkeys((total_name(study, x.comparison.left), x.comparison.left) for x in limits)
-    return [(name, total) for name, total in pairs if name != total and names(name)[0] not in study.model.where]
+    return [(name, total) for name, total in pairs if name != total and names(name)[0] not in study.field.definitions]
 
 
 def named(study: Study, comparison: Compare) -> Compare:
@@ -198,7 +206,9 @@ def _failure(study: Study) -> Failure:
 
 
 def region_section(desk: Desk) -> RegionSection:
-    study, results = desk.study, (desk("nonnegative"), desk("region"))
+    study, dynamics, seen = desk.study, setting(desk.study).dynamics, set[int]()
+    has_gaps = not all(is_defined(dynamics.signs, rate, seen) for rate in dynamics.rates.values())
+    results = Sym(study.names.letter("Omega", "Gamma", "Sigma")), has_gaps, desk("nonnegative"), desk("region")
     if (within := optional(domain, study)) is None:
         return RegionSection(*results, [], optional(_failure, study), [], [], [], [], [], False)
     found = optional(absorbing, study)
