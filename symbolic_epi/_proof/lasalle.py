@@ -168,6 +168,7 @@ def attracts(
         limit = limit.settling(states) if position is None else limit.solving(position, states[0])
     require(limit.at_rest() == {*generic.dynamics.live}, "the equilibrium is the largest invariant set")
 
+    require(bool(condition.cases), "the condition is not `false`, which would read as a denial")
     require(rest is not None or not found.value.grouping.assumed, "the condition is about the equilibrium")
     if rest is not None:
         signs, assumed = at_coordinates(generic, rest.value, found.value.grouping.assumed)
