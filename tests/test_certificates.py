@@ -12,6 +12,10 @@ import pytest
 from cases import FILES, TESTS, load, model_text, run, source
 from random_models import random_model
 
+from symbolic_epi._analysis.catalogue import result as named_result
+from symbolic_epi._analysis.certificate import certificate_for
+from symbolic_epi._analysis.numbers import Numbers
+from symbolic_epi._analysis.study import Study
 from symbolic_epi._certificate.format import digest
 from symbolic_epi._certificate.verifying import NotConfirmed, verify
 from symbolic_epi._report.files import Options, report_files
@@ -288,3 +292,11 @@ def test_a_later_format_and_a_missing_file(sir, tmp_path):
     with pytest.raises(NotConfirmed, match="format 2"):
         verify(sealed(sir | {"format": 2}))
     assert run("verify", tmp_path / "none.json")[0] == 2
+
+
+def test_a_polynomial_with_many_factors_is_not_multiplied_out():
+    strains = [f"x{n}' = b{n}*S*x{n} - g{n}*x{n}" for n in range(18)]
+    text = model_text(";".join([f"S' = m - m*S - {' - '.join(f'b{n}*S*x{n}' for n in range(18))}", *strains]))
+    study = Study(load(text)._data)
+    certificate = certificate_for(study, [named_result(study, Numbers(study, study.model), "dfe.charpoly(z)")])
+    assert [statement.name for statement in verify(certificate.encode(), budget=0.1).statements] == ["dfe.charpoly(z)"]

@@ -342,3 +342,9 @@ def test_a_condition_that_is_never_met_is_pointed_out():
     assert (empty["verdict"], real["verdict"]) == ("holds", "holds")
     assert "never met where the equilibrium exists" in empty["notes"][0]
     assert not real.get("notes")
+
+
+def test_a_total_has_a_coordinate_too():
+    text = model_text("S' = A - b*S*I/N - m*S; I' = b*S*I/N - (g + m)*I; R' = g*I - m*R", '[where]\nN = "S + I + R"')
+    found = check(text, "N_star = A/m", "S_star = N_star/R0", "N_dfe = A/g")
+    assert [claim["verdict"] for claim in found] == ["holds", "holds", "fails"]

@@ -12,10 +12,10 @@ from oracle import System, close, mp
 from symbolic_epi._algebra.signs import NEGATIVE, POSITIVE
 from symbolic_epi._analysis.catalogue import result
 from symbolic_epi._analysis.certificate import certificate_for
-from symbolic_epi._analysis.elasticity import elasticity_at
-from symbolic_epi._analysis.elasticity_numbers import elasticities_at
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.reproduction import controlled
+from symbolic_epi._analysis.sensitivity.elasticity import elasticity_at
+from symbolic_epi._analysis.sensitivity.elasticity_numbers import elasticities_at
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._certificate.verifying import verify
 from symbolic_epi._proof import sensitivity

@@ -11,11 +11,11 @@ from random_models import random_model
 from test_well_posedness import PREY, WATER, edge
 from trajectories import trajectory, values_where
 
-from symbolic_epi._analysis.extinction import extinction
+from symbolic_epi._analysis.absorbing.extinction import extinction
+from symbolic_epi._analysis.absorbing.region import absorbing
+from symbolic_epi._analysis.absorbing.sharper import free_rest
 from symbolic_epi._analysis.generation import setting
-from symbolic_epi._analysis.region import absorbing
 from symbolic_epi._analysis.reproduction import controlled
-from symbolic_epi._analysis.sharper import free_rest
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._proof import extinction as kernel
 from symbolic_epi._proof import region

@@ -8,10 +8,10 @@ import pytest
 from cases import load, model_text
 from scipy import stats
 
-from symbolic_epi._analysis import surface
 from symbolic_epi._analysis.derivation.sensitivity import sensitivity_section
 from symbolic_epi._analysis.derivation.shared import Desk
 from symbolic_epi._analysis.numbers import Numbers
+from symbolic_epi._analysis.sensitivity import surface
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._numeric import sampling
 from symbolic_epi._report.files import Options, report_files

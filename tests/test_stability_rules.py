@@ -10,12 +10,12 @@ from cases import load, model_text
 
 from symbolic_epi._algebra.hurwitz import count_positive_roots, has_growing_root, rational_characteristic
 from symbolic_epi._algebra.positivity import is_positive
-from symbolic_epi._analysis.everywhere import families
-from symbolic_epi._analysis.families import kind_of
-from symbolic_epi._analysis.feedback import loop
 from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.local.everywhere import families
+from symbolic_epi._analysis.local.families import kind_of
+from symbolic_epi._analysis.local.feedback import loop
+from symbolic_epi._analysis.local.squares import squares_for
 from symbolic_epi._analysis.spectrum import factored
-from symbolic_epi._analysis.squares import squares_for
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._proof import families as kernel
 from symbolic_epi._proof import membership

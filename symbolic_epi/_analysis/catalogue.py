@@ -12,17 +12,13 @@ from symbolic_epi._analysis import (
     bifurcation,
     control,
     equilibria,
-    extinction,
     generation,
-    perron,
-    positivity,
-    region,
     reproduction,
     spectrum,
     stability,
     volterra,
 )
-from symbolic_epi._analysis.elasticity import elasticity, elasticity_at
+from symbolic_epi._analysis.absorbing import extinction, perron, positivity, region
 from symbolic_epi._analysis.endemic import Absent, absent_with_only
 from symbolic_epi._analysis.final_size import final_size
 from symbolic_epi._analysis.infected import infected
@@ -31,6 +27,7 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.requests import Part, bracketed, malformed, parse_request
 from symbolic_epi._analysis.rescaling import rescaled
 from symbolic_epi._analysis.results import Result, failed, formulas_in, proved
+from symbolic_epi._analysis.sensitivity.elasticity import elasticity, elasticity_at
 from symbolic_epi._analysis.series.named import is_series, series_result
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.uncontrolled import without_controls

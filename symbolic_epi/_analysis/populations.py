@@ -1,6 +1,6 @@
 """The populations of a model: the groups of states between which members move."""
 
-from symbolic_epi._analysis.arrows import connected, flows
+from symbolic_epi._analysis.diagrams.arrows import connected, flows
 from symbolic_epi._analysis.network import network
 from symbolic_epi._analysis.study import Study, optional, step
 

@@ -10,11 +10,11 @@ from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.signs import POSITIVE, Signs
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium, is_free, named_point
-from symbolic_epi._analysis.everywhere import Proof, Pruning, best_pruning, stable_block, stable_blocks
-from symbolic_epi._analysis.families import kind_of
 from symbolic_epi._analysis.generation import setting
-from symbolic_epi._analysis.instability import Findings, invasions, own_instabilities
 from symbolic_epi._analysis.invasion import invaders
+from symbolic_epi._analysis.local.everywhere import Proof, Pruning, best_pruning, stable_block, stable_blocks
+from symbolic_epi._analysis.local.families import kind_of
+from symbolic_epi._analysis.local.instability import Findings, invasions, own_instabilities
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import controlled, strain_numbers
 from symbolic_epi._analysis.spectrum import blocks, factored, jacobian_values, name_minors

@@ -20,7 +20,9 @@ from symbolic_epi._analysis.flow_graph.shares import brake, combined, is_infecte
 from symbolic_epi._analysis.flow_graph.weights import weights
 from symbolic_epi._analysis.flow_graph.wording import Wording
 from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.local.instability import own_instabilities
 from symbolic_epi._analysis.reproduction import strains
+from symbolic_epi._analysis.stability import is_stable_within
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import lasalle
@@ -153,6 +155,8 @@ def _finished(study: Study, absent: Absent, frame: Frame, descent: Theorem[Desce
 @step
 def proof(study: Study, absent: Absent) -> Proof:
     generic, failure = _target(study, absent).generic, Undecided("no Lyapunov function of Volterra's type was found")
+    if not absent and not is_stable_within(study, absent) and own_instabilities(study, absent).confirmed:
+        raise Undecided("it is unstable for some parameter values, and only functions that serve for all are sought")
     with study.field.meter.attempt(_WORK):
         for frame, descent in _descents(study, generic):
             try:

@@ -17,7 +17,7 @@ from symbolic_epi._proof.spectral import SPECTRAL_VARIABLE
 from symbolic_epi._proof.theorem import Index, Theorem, require
 from symbolic_epi._syntax.parser import parse_comparisons, parse_expression
 from symbolic_epi._syntax.tokens import NAME
-from symbolic_epi._syntax.tree import Compare, Condition, Expr, names
+from symbolic_epi._syntax.tree import Call, Compare, Condition, Expr, Num, Pow, Sym, names, walk
 
 _ARITY = {"defined": (1,), "radical": (1,), "exp": (1,), "log": (1,), "pow": (2,)}
 _FORMULAS: dict[type, Any] = {dict: Mapping[str, Any], list: list[Any]}
@@ -163,12 +163,19 @@ class Replay:
             written = [] if data == "false" else data.split(" or ")
             cases = tuple(() if case == "true" else parse_comparisons(case) for case in written)
             for side in (side for case in cases for c in case for side in (c.left, c.right)):
-                self._noted(self.field.read(side))
+                self._note_roots(side)
             require(hint is Condition or [*map(len, cases)] == [1], "there is one comparison")
             return Condition(cases) if hint is Condition else cases[0][0]
-        self._noted(self.field.read(formula := parse_expression(data)))
+        self._note_roots(formula := parse_expression(data))
         require(isinstance(formula, hint), "the formula has the form that its rule needs")
         return formula
+
+    def _note_roots(self, formula: Expr) -> None:
+        """Part by part, as a long product may be too large to multiply out."""
+        for node in walk(formula):
+            is_whole_power = isinstance(node, Pow) and isinstance(node.exponent, Num) and node.exponent.value % 1 == 0
+            if isinstance(node, Sym | Call | Pow) and not is_whole_power:
+                self._noted(self.field.read(node))
 
     def _noted(self, value: Rat) -> Rat:
         self._met |= self.field.algebraic(value)

@@ -73,7 +73,7 @@ def verify(content: bytes, results: bytes | None = None, budget: float = 1.0) ->
     if format.SEAL not in document:
         raise NotConfirmed("the file is not a certificate, or has lost its checksum")
     if document[format.SEAL] != format.digest(document):
-        raise NotConfirmed("the file was changed after it was written: its checksum does not match")
+        raise NotConfirmed("the file was changed or reordered after it was written: its checksum does not match")
     if (version := document.get("format")) != format.FORMAT:
         raise NotConfirmed(f"the file has format {version!r}, and this release reads format {format.FORMAT}")
     with _checking("the model"):

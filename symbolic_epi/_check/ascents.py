@@ -10,18 +10,18 @@ from itertools import chain, islice
 
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NIL
+from symbolic_epi._analysis.absorbing.products import varies
+from symbolic_epi._analysis.absorbing.sharper import sharpest
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.numbers import Numbers
-from symbolic_epi._analysis.products import varies
 from symbolic_epi._analysis.reproduction import strain_numbers
-from symbolic_epi._analysis.sharper import sharpest
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.totals import conserved_totals
 from symbolic_epi._check.language import Cases
 from symbolic_epi._check.reading import Reading
-from symbolic_epi._check.refuting import _holds_at
+from symbolic_epi._check.refuting import holds_at
 from symbolic_epi._check.samples import to_digits
 from symbolic_epi._check.verdicts import Sample, Verdict
 from symbolic_epi._proof.region import change_of, comparisons_of, slopes_of
@@ -159,7 +159,7 @@ def refuted_function(reading: Reading, place: Absent, function: Expr, given: Cas
     levels += [minor for number in strain_numbers(study) for minor in number.radius.value.below]
     for sample in chain(sampler.varied(_PARAMETER_SAMPLES), sampler.crossings(levels, 4)):
         numbers = sampler.numbers(sample)
-        if optional(_holds_at, reading, numbers, given) and (found := optional(search, numbers)):
+        if optional(holds_at, reading, numbers, given) and (found := optional(search, numbers)):
             point, which, size = found
             pattern = ("the function grows at the rate {}", "the function is {} lower than at the equilibrium")[which]
             summary = ("it grows along a solution", "it is not least at the equilibrium")[which]

@@ -5,21 +5,21 @@ from fractions import Fraction
 from itertools import chain, islice
 
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._analysis.absorbing.extinction import globally_stable_where
+from symbolic_epi._analysis.absorbing.positivity import domain
+from symbolic_epi._analysis.absorbing.sharper import free_rest
 from symbolic_epi._analysis.bifurcation import centre
 from symbolic_epi._analysis.disease_free import other_free_points
 from symbolic_epi._analysis.endemic import Absent, absent_with_only
 from symbolic_epi._analysis.equilibria import equilibrium
-from symbolic_epi._analysis.extinction import globally_stable_where
 from symbolic_epi._analysis.numbers import Numbers
-from symbolic_epi._analysis.positivity import domain
 from symbolic_epi._analysis.reproduction import controlled, strain_numbers, strains
-from symbolic_epi._analysis.sharper import free_rest
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._check.language import Cases, Logical
-from symbolic_epi._check.logic import _criteria, _numbers
+from symbolic_epi._check.logic import criteria_of, reproduction_numbers
 from symbolic_epi._check.pairs import THOROUGH
 from symbolic_epi._check.reading import Reading
-from symbolic_epi._check.refuting import _described, _holds_at, sample_count
+from symbolic_epi._check.refuting import described, holds_at, sample_count
 from symbolic_epi._check.samples import Sampler, to_digits
 from symbolic_epi._check.verdicts import Sample, Verdict, holds
 from symbolic_epi._proof import identities
@@ -41,7 +41,7 @@ def _below_threshold(reading: Reading, given: Cases) -> Verdict:
     """`Rc < 1` is a matter of minors even where `Rc <= 1` needs a radical or a root."""
     theorem, radius = globally_stable_where(reading.study, "<"), controlled(reading.study).radius
     wanted = [x for comparison in theorem.value.cases[0] for x in meaning(reading.signs, comparison, [radius])]
-    assumed = _criteria(reading, given, _numbers(reading, ()), True)
+    assumed = criteria_of(reading, given, reproduction_numbers(reading, ()), True)
     return holds(identities.follows(reading.signs, assumed, [wanted], [theorem, *reading.premises]))
 
 
@@ -94,7 +94,7 @@ def _by_rival(reading: Reading, given: Cases) -> Verdict | None:
 
     def find(sample: Sample) -> Sample | None:
         numbers = sampler.numbers(sample)
-        if next(tries, None) is None or not _holds_at(reading, numbers, given):
+        if next(tries, None) is None or not holds_at(reading, numbers, given):
             return None
         return next(iter(_rivals(study, numbers, places)), None)
 
@@ -103,5 +103,5 @@ def _by_rival(reading: Reading, given: Cases) -> Verdict | None:
     if found is None:
         return None
     point = [Compare(Sym(state), "=", approximately(x, 6)) for state, x in found[1].items()]
-    facts = [*_described(reading, sampler.numbers(found[0]), given), Reason("the model also rests at {}", point)]
+    facts = [*described(reading, sampler.numbers(found[0]), given), Reason("the model also rests at {}", point)]
     return Verdict("fails", Reason("there can be a second equilibrium"), found[0], Reason("{}", facts))

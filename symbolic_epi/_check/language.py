@@ -38,7 +38,7 @@ _WITH_ARGUMENTS = (
     "hurwitz",
     "charpoly",
 )
-_COORDINATES = {"star": "endemic", "dfe": "dfe"}
+COORDINATES = {"star": "endemic", "dfe": "dfe"}
 _CONDITIONS = (".exists", ".stable", ".unstable", ".globally_stable")
 _LYAPUNOV = "Write one such as lyapunov(dfe, k*E + (k + mu)*I) if R0 < 1."
 _EXAMPLES = "Claims look like R0 = beta/gamma, R0 ~ 2.38, Rc < R0 or dfe.stable if R0 < 1."
@@ -92,7 +92,7 @@ class ClaimParser(Parser):
         super().__init__(text, states, place)
         self.text, self.own, self._printed = text, own, False
         self._spans: dict[int, tuple[Side, Span]] = {}
-        self._places = dict(_COORDINATES)
+        self._places = dict(COORDINATES)
 
     def claim(self) -> Statement:
         if self.accept("nonnegative"):
@@ -208,7 +208,7 @@ class ClaimParser(Parser):
     def coordinate(self, name: str) -> Sym | None:
         """The result that a name such as `S_star` stands for."""
         state, _, suffix = name.rpartition("_")
-        is_one = suffix in _COORDINATES and state in self._states and name not in self.own
+        is_one = suffix in COORDINATES and state in self._states and name not in self.own
         return Sym(f"@{self._places[suffix]}[{state}]") if is_one else None
 
     def _noted(self, start: int, atom: Expr) -> Expr:

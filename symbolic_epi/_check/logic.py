@@ -36,7 +36,7 @@ _MOST_CASES = 3
 _MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
 
-def _numbers(reading: Reading, places: Sequence[Absent]) -> list[Number]:
+def reproduction_numbers(reading: Reading, places: Sequence[Absent]) -> list[Number]:
     study = reading.study
     wholes = filter(None, (optional(find, study) for find in (controlled, basic)))
     wholes_and_parts = [number for whole in wholes for number in (whole, *whole.parts)]
@@ -73,7 +73,7 @@ def _denied(criteria: Criteria) -> Criteria:
     return _all([[[(value, ANY & ~sign)] for value, sign in case] for case in criteria])
 
 
-def _criteria(reading: Reading, cases: Cases, numbers: Sequence[Number], is_assumed: bool = False) -> Criteria:
+def criteria_of(reading: Reading, cases: Cases, numbers: Sequence[Number], is_assumed: bool = False) -> Criteria:
     def of_condition(condition: Condition) -> Criteria:
         return [x for case in condition.cases for x in _all([_of_comparison(reading, c, numbers, True) for c in case])]
 
@@ -91,7 +91,7 @@ def _criteria(reading: Reading, cases: Cases, numbers: Sequence[Number], is_assu
     return [case for tests in cases for case in _all(list(map(of_test, tests)))]
 
 
-def _where_all_exist(reading: Reading, places: Sequence[Absent]) -> Signs:
+def where_all_exist(reading: Reading, places: Sequence[Absent]) -> Signs:
     """Stability is claimed of an equilibrium given that it exists."""
     if len(places) > 1:
         raise Undecided("the claim is about the stability of more than one equilibrium with infection")
@@ -101,20 +101,22 @@ def _where_all_exist(reading: Reading, places: Sequence[Absent]) -> Signs:
         return setting(reading.study).dynamics.signs
     signs, found = reading.signs_at(places[0]), optional(exists, reading.study, places[0])
     if found and len(found.value.cases) == 1:
-        (case, *others) = _all([_of_comparison(reading, c, _numbers(reading, ()), True) for c in found.value.cases[0]])
+        (case, *others) = _all(
+            [_of_comparison(reading, c, reproduction_numbers(reading, ()), True) for c in found.value.cases[0]]
+        )
         return signs if others else assuming(signs, case)
     return signs
 
 
 def _proof(reading: Reading, given: Cases, then: Cases, places: Sequence[Absent]) -> Theorem[None]:
     with reading.field.meter.attempt(STEP_WORK // 2):
-        numbers, signs = _numbers(reading, places), _where_all_exist(reading, places)
-        wanted = _criteria(reading, then, numbers)
+        numbers, signs = reproduction_numbers(reading, places), where_all_exist(reading, places)
+        wanted = criteria_of(reading, then, numbers)
         if [] in wanted:
             return identities.follows(signs, [[]], wanted, reading.premises)
         if len(places) == 1 and _is_about_branches(reading, given, places[0]):
             raise Undecided("the equilibrium may have several branches, and the condition is about each of them")
-        assumed = _criteria(reading, given, numbers, True)
+        assumed = criteria_of(reading, given, numbers, True)
         if len(wanted) == 1:  # plain inequalities, which may hold radicals and maxima
             each = [
                 optional(identities.related, assuming(signs, case), value, sign, reading.premises)
@@ -136,7 +138,7 @@ def _narrowings(reading: Reading, given: Cases, place: Absent) -> Iterator[tuple
     """Criteria within which to search, each of which implies as much of the given condition as is known in symbols."""
     yield ()
     tests = [[test for test in case if not is_existence(reading, test, place)] for case in given]
-    cases = optional(lambda: _criteria(reading, tests, _numbers(reading, [place]))) or []
+    cases = optional(lambda: criteria_of(reading, tests, reproduction_numbers(reading, [place]))) or []
     yield from map(tuple, filter(None, cases[:_MOST_CASES]))
 
 
@@ -194,7 +196,8 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
         )
         return replace(holds(proofs), notes=(note,) if is_empty else ())
     reason = Reason("no proof was found ({}), and no counterexample", open_reason or "")
-    count = sample_count(reading, places)
+    is_global = any(test.endswith(".globally_stable") for test in named)  # samples test only local stability
+    count = 0 if is_global else sample_count(reading, places)
     evidence = Reason("it is not contradicted at any of some {} sample points, over many orders of magnitude", count)
     return Verdict("undecided", reason, evidence=evidence if count else None)
 

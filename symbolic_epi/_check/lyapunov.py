@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from symbolic_epi._algebra.signs import NIL
-from symbolic_epi._analysis import perron, volterra
+from symbolic_epi._analysis import volterra
+from symbolic_epi._analysis.absorbing import perron
+from symbolic_epi._analysis.absorbing.sharper import sharpest
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium, is_free
 from symbolic_epi._analysis.results import formulas_in
-from symbolic_epi._analysis.sharper import sharpest
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._check.ascents import refuted_function, stated_region
 from symbolic_epi._check.language import Cases, Lyapunov
-from symbolic_epi._check.logic import _criteria, _numbers, _where_all_exist
+from symbolic_epi._check.logic import criteria_of, reproduction_numbers, where_all_exist
 from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.refuting import place_of
 from symbolic_epi._check.verdicts import Verdict, holds
@@ -38,7 +39,7 @@ def _function(reading: Reading, claim: Lyapunov, place: Absent) -> Expr:
 def _proved(reading: Reading, place: Absent, function: Expr, given: Cases) -> Verdict:
     study = reading.study
     if is_free(study, place):
-        cases = _criteria(reading, given, _numbers(reading, ()), True) or [[]]
+        cases = criteria_of(reading, given, reproduction_numbers(reading, ()), True) or [[]]
         verdict = holds([perron.never_grows(study, function, [*case, *reading.provided]) for case in cases])
         return _in_region(study, verdict)
     return _with_infection(reading, place, function, given, False)[0]
@@ -53,8 +54,8 @@ def _with_infection(
     reading: Reading, place: Absent, function: Expr, given: Cases, once_settled: bool
 ) -> tuple[Verdict, list[tuple[str, ...]]]:
     theorem, totals = volterra.never_grows(reading.study, place, reading.field.read_terms(function), once_settled)
-    cases = _criteria(reading, given, _numbers(reading, [place]), True) if theorem.provided else [[]]
-    return holds(identities.follows(_where_all_exist(reading, [place]), cases, [theorem.provided], [theorem])), totals
+    cases = criteria_of(reading, given, reproduction_numbers(reading, [place]), True) if theorem.provided else [[]]
+    return holds(identities.follows(where_all_exist(reading, [place]), cases, [theorem.provided], [theorem])), totals
 
 
 def _is_fixed(study: Study, members: Sequence[str]) -> bool:

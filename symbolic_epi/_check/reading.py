@@ -17,15 +17,16 @@ from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.stability import signs_where_it_exists
 from symbolic_epi._analysis.study import Study
-from symbolic_epi._check.language import IMAGINARY, ClaimParser, Side, result_name
+from symbolic_epi._check.language import COORDINATES, IMAGINARY, ClaimParser, Side, result_name
 from symbolic_epi._check.samples import Sampler
 from symbolic_epi._check.verdicts import Question, Sample
 from symbolic_epi._errors import InputError
+from symbolic_epi._model import ModelData
 from symbolic_epi._numeric.balls import exact
 from symbolic_epi._numeric.systems import sign_of
 from symbolic_epi._proof.conditions import assuming
 from symbolic_epi._proof.theorem import Criterion, Theorem
-from symbolic_epi._syntax.tree import Expr, names, reachable, substitute
+from symbolic_epi._syntax.tree import Expr, Sym, names, reachable, substitute
 
 
 def leaves(side: Side) -> Iterator[Expr]:
@@ -42,6 +43,18 @@ def parser_for(study: Study, text: str, question: Question) -> ClaimParser:
     return ClaimParser(text, model.states, own, question.place)
 
 
+def _at_equilibrium(name: str, model: ModelData) -> Expr | None:
+    """What a name such as `N_star` stands for, where `N` is defined in terms of the states."""
+    base, _, suffix = name.rpartition("_")
+    used = reachable([Sym(base)], model.where)
+    if suffix not in COORDINATES or base not in model.where or model.equations.keys().isdisjoint(used):
+        return None
+    meanings: dict[str, Expr] = {state: Sym(f"@{COORDINATES[suffix]}[{state}]") for state in model.states}
+    for inner in filter(model.where.__contains__, used):
+        meanings[inner] = substitute(model.where[inner], meanings)
+    return meanings[base]
+
+
 class Reading:
     """`at` is the equilibrium that the claim's results belong to, if any. There, a state means its coordinate."""
 
@@ -54,6 +67,8 @@ class Reading:
         for name in reachable(formulas, where):
             if name not in where and (coordinate := parser.coordinate(name)):
                 self._opened[name] = coordinate
+            elif name not in parser.own and (total := _at_equilibrium(name, study.model)):
+                self._opened[name] = total
             elif name in where and not self._opened.keys().isdisjoint(names(where[name])):
                 self._opened[name] = substitute(where[name], self._opened)
         self._written = reachable((substitute(formula, self._opened) for formula in formulas), where)

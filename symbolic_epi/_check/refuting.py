@@ -9,11 +9,11 @@ from itertools import chain, repeat
 from symbolic_epi._algebra.signs import ALLOWED, NEGATIVE, NIL, POSITIVE
 from symbolic_epi._analysis import catalogue
 from symbolic_epi._analysis.bifurcation import centre
-from symbolic_epi._analysis.causes import cause_at
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium, is_free
 from symbolic_epi._analysis.generation import setting
-from symbolic_epi._analysis.instability import Counterexample, is_generic, numbers_for
+from symbolic_epi._analysis.local.causes import cause_at
+from symbolic_epi._analysis.local.instability import Counterexample, is_generic, numbers_for
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.reproduction import strain_numbers
 from symbolic_epi._analysis.study import optional
@@ -78,7 +78,7 @@ def _usual_zeros(reading: Reading, place: Absent) -> int:
     return len(conserved_totals(reading.study, setting(reading.study).dynamics.live, place))
 
 
-def _holds_at(reading: Reading, numbers: Numbers, cases: Cases) -> bool | None:
+def holds_at(reading: Reading, numbers: Numbers, cases: Cases) -> bool | None:
     answers = []
     for case in cases:
         truths = []
@@ -90,7 +90,7 @@ def _holds_at(reading: Reading, numbers: Numbers, cases: Cases) -> bool | None:
     return True if True in answers else None if None in answers else False
 
 
-def _described(reading: Reading, numbers: Numbers, cases: Cases) -> list[Reason]:
+def described(reading: Reading, numbers: Numbers, cases: Cases) -> list[Reason]:
     found = []
     for test in (test for case in cases for test in case):
         if isinstance(test, Compare):
@@ -116,7 +116,7 @@ def by_example(reading: Reading, given: Cases, test: str, examples: Sequence[Cou
     others = [[test for test in case if not is_existence(reading, test, place)] for case in given]
     for example in (example for example in examples if example.is_rational):
         numbers = numbers_for(reading.study, example.parameters)
-        if optional(_holds_at, reading, numbers, others):
+        if optional(holds_at, reading, numbers, others):
             real, imaginary = (approximately(abs(part), 6) for part in example.eigenvalue)
             root = Reason(
                 "eigenvalues with the real part {} and the imaginary parts {} and {}", real, imaginary, Neg(imaginary)
@@ -128,7 +128,7 @@ def by_example(reading: Reading, given: Cases, test: str, examples: Sequence[Cou
                 point,
                 root if example.eigenvalue[1] else Reason("the eigenvalue {}", real),
             )
-            facts = [*_described(reading, numbers, others), shown]
+            facts = [*described(reading, numbers, others), shown]
             return Verdict("fails", None, example.parameters, Reason("{}", facts), kind=example.cause)
     return None
 
@@ -162,9 +162,9 @@ def by_sampling(reading: Reading, given: Cases, then: Cases, suspects: Sequence[
 
     def find(sample: Sample) -> bool | None:
         numbers = sampler.numbers(sample)
-        if next(tries, None) is None or not _holds_at(reading, numbers, given):
+        if next(tries, None) is None or not holds_at(reading, numbers, given):
             return None
-        is_false = _holds_at(reading, numbers, then) is False
+        is_false = holds_at(reading, numbers, then) is False
         return (is_false and all(is_generic(study, place, numbers) for place in about.values())) or None
 
     rounded = ({name: to_digits(x, digits) for name, x in s.items()} for s in suspects for digits in (2, 4, 12))
@@ -174,7 +174,7 @@ def by_sampling(reading: Reading, given: Cases, then: Cases, suspects: Sequence[
     if (found := sampler.first(samples, find)) is None:
         return None
     numbers = sampler.numbers(found[0])
-    facts = _described(reading, numbers, [*given, *then])
+    facts = described(reading, numbers, [*given, *then])
     denied = [place for test, place in about.items() if not test.endswith("unstable") and any(test in c for c in then)]
     kind = optional(cause_at, study, denied[0], numbers) if denied else None
     return Verdict("fails", None, found[0], Reason("{}", facts) if facts else None, kind=kind)

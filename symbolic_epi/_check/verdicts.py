@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
-from symbolic_epi._analysis.causes import Cause
+from symbolic_epi._analysis.local.causes import Cause
 from symbolic_epi._analysis.results import Root
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._proof.theorem import Theorem

@@ -75,7 +75,7 @@ class Squares:
     terms: tuple[tuple[Rat, Rat], ...]
 
 
-def _has_no_reserved_symbol(signs: Signs, values: Sequence[Rat]) -> bool:
+def has_no_reserved_symbol(signs: Signs, values: Sequence[Rat]) -> bool:
     symbols = {index for value in values for index in signs.field.symbols(value)}
     is_reserved = any(signs.field.atoms[index].name.startswith(RESERVED) for index in symbols)
     return not is_reserved and symbols.isdisjoint(spectral_variable(signs).variables)
@@ -90,7 +90,7 @@ def family(cases: Theorem[Cases], longest: int) -> Theorem[Family]:
     posed = [*(problem.equations or {}).values(), *(w for _, total in problem.combinations for w in total.values())]
     posed += [*(problem.helpers or {}).values(), *map(dynamics.signs.difference, dynamics.assumed)]
     posed += map(dynamics.field.ring.variable, [*problem.solvable, *(problem.helpers or ())])
-    require(_has_no_reserved_symbol(dynamics.signs, posed), "the symbols of the criteria are new")
+    require(has_no_reserved_symbol(dynamics.signs, posed), "the symbols of the criteria are new")
     require(not cases.provided and not system.provided, "no solution was lost")
     known = {dynamics.field.index(state): x for state, x in problem.fixed.items()}
     for unknown, value in reversed(system.solved):
@@ -146,7 +146,7 @@ def by_small_gain(
     shapes = all(len(s.row) == len(states) and len(s.bounds) == len(inputs) > s.feeds >= 0 for s in signals)
     require(shapes and all(len(column) == len(states) for column in inputs), "the sizes agree")
     given = [*(x for column in inputs for x in column), *(x for s in signals for x in (*s.row, s.weight, *s.bounds))]
-    require(_has_no_reserved_symbol(signs, given) and all(is_defined(signs, x) for x in given), "the loop is real")
+    require(has_no_reserved_symbol(signs, given) and all(is_defined(signs, x) for x in given), "the loop is real")
     require(all(signs.shows(s.weight, NONNEGATIVE) for s in signals), "no weight is negative")
 
     fed = matrices.transpose([[s.weight * x for x in inputs[s.feeds]] for s in signals])

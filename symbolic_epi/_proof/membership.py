@@ -14,7 +14,7 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import is_defined
 from symbolic_epi._proof.conditions import Alternatives
 from symbolic_epi._proof.dynamics import Rest, conserved
-from symbolic_epi._proof.families import Family, Sufficient, _has_no_reserved_symbol
+from symbolic_epi._proof.families import Family, Sufficient, has_no_reserved_symbol
 from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._proof.stability import Block, Verdict, by_factors
 from symbolic_epi._proof.theorem import Kind, Subject, Theorem, _conclude, is_about, require, rule
@@ -39,7 +39,7 @@ def factor_over(block: Block, found: Family) -> Monic:
     _check_member(block.rest, found)
     whole = cleared_characteristic(field, matrices.part(found.jacobian, block.states), z)
     for factor in block.factors[:-1]:
-        is_known = found.dynamics.is_constant(factor) and _has_no_reserved_symbol(found.signs, factor)
+        is_known = found.dynamics.is_constant(factor) and has_no_reserved_symbol(found.signs, factor)
         require(is_known and all(is_defined(found.dynamics.signs, c) for c in factor), "the other factors are known")
         whole /= field.ring.sum(found.point(c) * z**power for power, c in enumerate(reversed(factor)))
     *lower, lead = whole.coefficients(min(z.variables))

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 from xml.etree import ElementTree
 
-from symbolic_epi._analysis.causes import MEANINGS
+from symbolic_epi._analysis.local.causes import MEANINGS
 from symbolic_epi._check.findings import Finding
 from symbolic_epi._report.data import FORMAT, plain
 from symbolic_epi._report.terminal import number_text

@@ -9,6 +9,7 @@ import numpy as np
 
 from symbolic_epi._analysis.derivation.numbers import Branch, scenario
 from symbolic_epi._analysis.derivation.shared import LARGEST_MATRIX, Desk
+from symbolic_epi._analysis.diagrams.sweep import Sweep, sweep
 from symbolic_epi._analysis.endemic import Absent, absent_with_only, eliminated, fixed_totals
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
@@ -18,7 +19,6 @@ from symbolic_epi._analysis.populations import populations
 from symbolic_epi._analysis.reproduction import strain_of
 from symbolic_epi._analysis.start import rate_parameters
 from symbolic_epi._analysis.study import optional
-from symbolic_epi._analysis.sweep import Sweep, sweep
 from symbolic_epi._numeric.continuation import Change, Curve, Lost, Stretch
 from symbolic_epi._numeric.vector_field import Array, System
 from symbolic_epi._syntax.reasons import Undecided

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from symbolic_epi._analysis.arrows import Flows, Kind, Move, connected, flows
+from symbolic_epi._analysis.diagrams.arrows import Flows, Kind, Move, connected, flows
+from symbolic_epi._analysis.diagrams.pieces import Cutter, Piece, collected
 from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.infected import infected
-from symbolic_epi._analysis.pieces import Cutter, Piece, collected
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Call, Div, Expr, Sym, children, size, walk

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._analysis.absorbing.extinction import Extinction, extinction
+from symbolic_epi._analysis.absorbing.perron import linear_change, weights
+from symbolic_epi._analysis.absorbing.products import reckoner
+from symbolic_epi._analysis.absorbing.region import absorbing
+from symbolic_epi._analysis.absorbing.sharper import free_rest
 from symbolic_epi._analysis.derivation.region import MOST_LINES, Line, lines, named, product_formula
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
-from symbolic_epi._analysis.extinction import Extinction, extinction
 from symbolic_epi._analysis.generation import generation
-from symbolic_epi._analysis.perron import linear_change, weights
-from symbolic_epi._analysis.products import reckoner
-from symbolic_epi._analysis.region import absorbing
 from symbolic_epi._analysis.reproduction import strain_numbers, strains
 from symbolic_epi._analysis.results import Result
-from symbolic_epi._analysis.sharper import free_rest
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.thresholds import with_thresholds
 from symbolic_epi._analysis.writing import writer

@@ -8,12 +8,12 @@ from math import lcm
 from symbolic_epi._algebra.hurwitz import lienard_chipart_orders
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import POSITIVE, Signs
-from symbolic_epi._analysis.causes import MEANINGS, Cause
 from symbolic_epi._analysis.derivation.shared import symbols
-from symbolic_epi._analysis.everywhere import Proof, Pruning
-from symbolic_epi._analysis.families import ratios
 from symbolic_epi._analysis.forces import forces
-from symbolic_epi._analysis.instability import Counterexample
+from symbolic_epi._analysis.local.causes import MEANINGS, Cause
+from symbolic_epi._analysis.local.everywhere import Proof, Pruning
+from symbolic_epi._analysis.local.families import ratios
+from symbolic_epi._analysis.local.instability import Counterexample
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.families import NEEDS_OF_A_RESPONSE

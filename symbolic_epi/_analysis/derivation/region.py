@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import is_defined
+from symbolic_epi._analysis.absorbing.positivity import domain, escape
+from symbolic_epi._analysis.absorbing.products import opened
+from symbolic_epi._analysis.absorbing.region import absorbing
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.generation import setting
-from symbolic_epi._analysis.positivity import domain, escape
-from symbolic_epi._analysis.products import opened
-from symbolic_epi._analysis.region import absorbing
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import regrouped, terms

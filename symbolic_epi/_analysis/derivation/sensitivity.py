@@ -4,18 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from symbolic_epi._analysis.control_effects import Effect, control_effects
 from symbolic_epi._analysis.derivation.shared import Desk
 from symbolic_epi._analysis.disease_free import parameters
-from symbolic_epi._analysis.elasticity_formulas import weight_names
-from symbolic_epi._analysis.elasticity_numbers import elasticities_at
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import controlled, strains
 from symbolic_epi._analysis.results import formulas_in
+from symbolic_epi._analysis.sensitivity.control_effects import Effect, control_effects
+from symbolic_epi._analysis.sensitivity.elasticity_formulas import weight_names
+from symbolic_epi._analysis.sensitivity.elasticity_numbers import elasticities_at
+from symbolic_epi._analysis.sensitivity.surface import Surface
+from symbolic_epi._analysis.sensitivity.threshold_map import ThresholdMap, threshold_map
+from symbolic_epi._analysis.sensitivity.uncertainty import Uncertainty, ranges_of, uncertainty
 from symbolic_epi._analysis.study import optional
-from symbolic_epi._analysis.surface import Surface
-from symbolic_epi._analysis.threshold_map import ThresholdMap, threshold_map
-from symbolic_epi._analysis.uncertainty import Uncertainty, ranges_of, uncertainty
 from symbolic_epi._proof.sensitivity import Variation
 from symbolic_epi._syntax.tree import ZERO, Compare, Expr, Sym, names, reachable, size
 

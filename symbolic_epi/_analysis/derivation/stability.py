@@ -9,8 +9,8 @@ from symbolic_epi._analysis.derivation.generation import NumberSteps, number_ste
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import is_free
-from symbolic_epi._analysis.everywhere import Pruning, stable_blocks
 from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.local.everywhere import Pruning, stable_blocks
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.spectrum import blocks, factored, hurwitz_formulas, minor_symbols, routh_formulas
 from symbolic_epi._analysis.stability import argument, arguments, is_stable_within, refutations, signs_where_it_exists

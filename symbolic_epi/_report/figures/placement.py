@@ -7,7 +7,7 @@ from itertools import permutations, product
 import numpy as np
 from pygraphviz import AGraph
 
-from symbolic_epi._analysis.arrows import connected
+from symbolic_epi._analysis.diagrams.arrows import connected
 from symbolic_epi._numeric.vector_field import Array
 
 Places = dict[str, Array]  # centres, in points, with y upwards

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from symbolic_epi._analysis.threshold_map import ThresholdMap
+from symbolic_epi._analysis.sensitivity.threshold_map import ThresholdMap
 from symbolic_epi._numeric.batches import Array
 from symbolic_epi._report.figures.style import BLACK, GREY, RED, Labels, panels
 from symbolic_epi._report.typeset.formulas import Maths

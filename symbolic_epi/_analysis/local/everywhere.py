@@ -13,11 +13,11 @@ from symbolic_epi._algebra.hurwitz import hurwitz_determinant, lienard_chipart_o
 from symbolic_epi._algebra.positivity import is_positive
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.endemic import Absent
-from symbolic_epi._analysis.families import parametrisations
-from symbolic_epi._analysis.feedback import Loop, loop
 from symbolic_epi._analysis.generation import setting
-from symbolic_epi._analysis.instability import Findings, at_a_glance, own_instabilities
-from symbolic_epi._analysis.squares import squares_for
+from symbolic_epi._analysis.local.families import parametrisations
+from symbolic_epi._analysis.local.feedback import Loop, loop
+from symbolic_epi._analysis.local.instability import Findings, at_a_glance, own_instabilities
+from symbolic_epi._analysis.local.squares import squares_for
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Flow
 from symbolic_epi._analysis.totals import cancelling

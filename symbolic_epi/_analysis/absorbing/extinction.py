@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NIL, NONNEGATIVE, NONPOSITIVE
+from symbolic_epi._analysis.absorbing.positivity import domain
+from symbolic_epi._analysis.absorbing.products import Splitter, reckoner
+from symbolic_epi._analysis.absorbing.region import absorbing, region
+from symbolic_epi._analysis.absorbing.sharper import free_rest, sharpened, usable_facts
 from symbolic_epi._analysis.disease_free import other_free_points
 from symbolic_epi._analysis.generation import generation
-from symbolic_epi._analysis.positivity import domain
-from symbolic_epi._analysis.products import Splitter, reckoner
-from symbolic_epi._analysis.region import absorbing, region
 from symbolic_epi._analysis.reproduction import controlled
-from symbolic_epi._analysis.sharper import free_rest, sharpened, usable_facts
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.thresholds import as_comparison
 from symbolic_epi._proof import extinction as kernel

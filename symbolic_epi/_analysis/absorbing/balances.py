@@ -8,9 +8,9 @@ from typing import Literal
 
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE
+from symbolic_epi._analysis.absorbing.positivity import Remainder, compared
+from symbolic_epi._analysis.absorbing.products import by_states, opened, reckoner, termwise
 from symbolic_epi._analysis.generation import setting
-from symbolic_epi._analysis.positivity import Remainder, compared
-from symbolic_epi._analysis.products import by_states, opened, reckoner, termwise
 from symbolic_epi._analysis.study import Study, step
 from symbolic_epi._analysis.terms import monomial_value, terms
 from symbolic_epi._analysis.totals import Total, total_value

@@ -7,13 +7,13 @@ from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.matrices import Rows
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, NONPOSITIVE, POSITIVE
-from symbolic_epi._analysis.extinction import extinction, globally_stable
+from symbolic_epi._analysis.absorbing.extinction import extinction, globally_stable
+from symbolic_epi._analysis.absorbing.products import Splitter
+from symbolic_epi._analysis.absorbing.sharper import free_rest, sharpest, usable_facts
 from symbolic_epi._analysis.generation import generation
 from symbolic_epi._analysis.infected import infected
-from symbolic_epi._analysis.products import Splitter
 from symbolic_epi._analysis.radius import fed_blocks
 from symbolic_epi._analysis.reproduction import controlled, strain_numbers, strains
-from symbolic_epi._analysis.sharper import free_rest, sharpest, usable_facts
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import extinction as kernel

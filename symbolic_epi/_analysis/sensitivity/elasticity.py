@@ -6,12 +6,12 @@ from fractions import Fraction
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ANY
 from symbolic_epi._analysis.disease_free import parameters
-from symbolic_epi._analysis.elasticity_formulas import largest_formula, strain_formula
-from symbolic_epi._analysis.elasticity_numbers import elasticities_at
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import basic, controlled, strain_of
 from symbolic_epi._analysis.requests import parse_request
+from symbolic_epi._analysis.sensitivity.elasticity_formulas import largest_formula, strain_formula
+from symbolic_epi._analysis.sensitivity.elasticity_numbers import elasticities_at
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._errors import InputError

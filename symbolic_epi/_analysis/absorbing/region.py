@@ -7,11 +7,20 @@ from dataclasses import dataclass
 from symbolic_epi._algebra.graphs import components
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NONPOSITIVE, NONZERO, POSITIVE
-from symbolic_epi._analysis.balances import Bounded, balance, capacity, ceiling, floor, flows, logistic, state_of
+from symbolic_epi._analysis.absorbing.balances import (
+    Bounded,
+    balance,
+    capacity,
+    ceiling,
+    floor,
+    flows,
+    logistic,
+    state_of,
+)
+from symbolic_epi._analysis.absorbing.positivity import compared, domain, domain_within, escape, remainders, wall
+from symbolic_epi._analysis.absorbing.products import by_states, reckoner, varies
 from symbolic_epi._analysis.disease_free import free_point
 from symbolic_epi._analysis.generation import setting
-from symbolic_epi._analysis.positivity import compared, domain, domain_within, escape, remainders, wall
-from symbolic_epi._analysis.products import by_states, reckoner, varies
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.totals import Total, total_value
 from symbolic_epi._proof import region as kernel

@@ -14,12 +14,12 @@ from typing import Literal
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONZERO
-from symbolic_epi._analysis.causes import Cause, cause_of
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium
-from symbolic_epi._analysis.families import kind_of, parametrisations
 from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.local.causes import Cause, cause_of
+from symbolic_epi._analysis.local.families import kind_of, parametrisations
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._numeric.balls import exact, precisely
@@ -102,7 +102,7 @@ def _systems(study: Study, absent: Absent) -> Iterator[list[System]]:
 @step
 def _search(study: Study, absent: Absent, aim: Aim, thorough: bool, wanted: tuple[Criterion, ...]) -> Findings:
     """At most one of each cause, all of which meet the `wanted` criteria. Unless `thorough`, only random draws."""
-    from symbolic_epi._analysis.landscape import Landscape, Sort  # NumPy takes long to import
+    from symbolic_epi._analysis.local.landscape import Landscape, Sort  # NumPy takes long to import
     from symbolic_epi._numeric import lattice
 
     size, found = len(setting(study).dynamics.live), Findings([], [])

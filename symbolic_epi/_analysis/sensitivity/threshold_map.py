@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from symbolic_epi._analysis.surface import Surface
-from symbolic_epi._analysis.uncertainty import Ranges, steady
+from symbolic_epi._analysis.sensitivity.surface import Surface
+from symbolic_epi._analysis.sensitivity.uncertainty import Ranges, steady
 from symbolic_epi._numeric.batches import Array
 
 _MICROSECONDS = 150_000

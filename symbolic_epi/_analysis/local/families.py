@@ -12,10 +12,10 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, times, within
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.endemic import Absent, fixed_totals
-from symbolic_epi._analysis.feedback import force_terms
 from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.local.feedback import force_terms
 from symbolic_epi._analysis.setting import is_linear_loss
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import every_term

@@ -8,8 +8,8 @@ import numpy as np
 
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
+from symbolic_epi._analysis.sensitivity.surface import Surface
 from symbolic_epi._analysis.study import Study, optional
-from symbolic_epi._analysis.surface import Surface
 from symbolic_epi._numeric.batches import Array
 
 Ranges = dict[str, tuple[float, float]]

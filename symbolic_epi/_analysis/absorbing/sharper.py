@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from symbolic_epi._algebra.graphs import components, reach, reverse
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE
-from symbolic_epi._analysis.balances import extreme, flows, gross, key_of, state_of
+from symbolic_epi._analysis.absorbing.balances import extreme, flows, gross, key_of, state_of
+from symbolic_epi._analysis.absorbing.products import Splitter, reckoner
+from symbolic_epi._analysis.absorbing.region import absorbing
 from symbolic_epi._analysis.equilibria import equilibrium
 from symbolic_epi._analysis.infected import infected
-from symbolic_epi._analysis.products import Splitter, reckoner
-from symbolic_epi._analysis.region import absorbing
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import region as kernel

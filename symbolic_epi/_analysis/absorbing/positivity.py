@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NIL, NONNEGATIVE, POSITIVE
+from symbolic_epi._analysis.absorbing.products import Splitter, by_states, reckoner, varies
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.hypotheses import drains_when_empty
-from symbolic_epi._analysis.products import Splitter, by_states, reckoner, varies
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.totals import Total
 from symbolic_epi._analysis.writing import writer

@@ -11,11 +11,11 @@ import numpy as np
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ALLOWED, NEGATIVE, NONZERO, POSITIVE, Signs
-from symbolic_epi._analysis.causes import thresholds
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.local.causes import thresholds
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._analysis.totals import conserved_totals
 from symbolic_epi._numeric import lattice, margins

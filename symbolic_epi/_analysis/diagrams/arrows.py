@@ -10,9 +10,9 @@ from symbolic_epi._algebra.graphs import components
 from symbolic_epi._algebra.probe import PRIME
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE
+from symbolic_epi._analysis.diagrams.pieces import Cutter, Piece
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
-from symbolic_epi._analysis.pieces import Cutter, Piece
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._syntax.digits import rounded

@@ -1,0 +1,1 @@
+"""Positivity, the absorbing region, and the global stability of the disease-free state within it."""

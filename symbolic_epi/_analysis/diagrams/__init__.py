@@ -1,0 +1,1 @@
+"""What the compartment diagram and the bifurcation diagram are drawn from."""

@@ -1,0 +1,1 @@
+"""Local stability with infection present: proofs over families of equilibria, and counterexamples."""

@@ -1,0 +1,1 @@
+"""How a reproduction number depends on the parameters."""
