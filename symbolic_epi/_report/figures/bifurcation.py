@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from symbolic_epi._analysis.derivation.branches import Branches, Mark
-from symbolic_epi._report.figures.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Labels, panels
+from symbolic_epi._report.figures.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Labels, panels, width
 from symbolic_epi._report.typeset.formulas import Maths
 
 _DASHES: dict[int, Any] = {-1: "-", 1: (0, (3.5, 2)), 0: (0, (1, 1.5))}
@@ -21,9 +21,9 @@ _KINDS = [(BLUE, "^"), (RED, "v"), (GREEN, "<"), (PURPLE, ">"), (ORANGE, "x")]
 
 
 def draw(
-    labels: Labels, diagram: Branches, names: Mapping[str, Maths], height: Maths | str, words: Mapping[str, str]
+    labels: Labels, diagram: Branches, names: Mapping[str, Maths], height: Maths, words: Mapping[str, str]
 ) -> Figure:
-    """`names` are those of the equilibria, and `words` are for the legend."""
+    """`names` are those of the equilibria, and `words` are for the legend, and for a height that is too long."""
     parts = [diagram, diagram.detail] if diagram.detail else [diagram]
     infected = [name for name in diagram.equilibria if name != "dfe"]
     figure, every = panels(len(parts), height=2.9 if len(infected) > 1 else 2.7)
@@ -34,7 +34,8 @@ def draw(
     for axes, part in zip(every, parts, strict=True):
         _plot(axes, part, styles)
         axes.set_xlabel(labels(diagram.sweep.symbol))
-        axes.set_ylabel(labels.words(height) if isinstance(height, str) else labels(height))
+        is_short = len(diagram.summed) < 4 and width(labels(height)) < 1.7
+        axes.set_ylabel(labels(height) if is_short else labels.words(words["total"]))
     keys = {
         words[word]: Line2D([], [], color=BLACK, linestyle=_DASHES[growth])
         for growth, word in ((-1, "stable"), (1, "unstable"), (0, "neutral"))

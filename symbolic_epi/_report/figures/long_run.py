@@ -25,5 +25,5 @@ def draw(
     axes.set(xlim=span, ylim=(bottom / 2, 2 * top), xlabel=f"{labels.words(time)} $t$", ylabel=labels.words(size))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_minor_locator(NullLocator())
-    legend_above(axes)
+    figure.set_figheight(figure.get_figheight() + legend_above(axes, 2.8))
     return figure

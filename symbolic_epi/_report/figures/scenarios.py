@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from symbolic_epi._numeric.ode import Path
-from symbolic_epi._report.figures.style import LINES, Labels, panels
+from symbolic_epi._report.figures.style import LEGEND_ROW, LINES, Labels, legend_shape, panels
 
 
 def draw(
@@ -16,8 +16,8 @@ def draw(
         lines = [axes.plot(p.times, p.points[:, states.index(state)], **line)[0] for p, line in zip(paths, LINES)]  # noqa: B905
         axes.set(xlabel=f"{labels.words(time)} $t$", ylabel=labels(state))
         axes.margins(x=0)
-    columns = 2 if len(shown) == 1 else 3
-    figure.legend(
-        lines, [labels.words(name) for name in names[: len(lines)]], loc="outside upper center", ncols=columns
-    )
+    keys = [labels.words(name) for name in names[: len(lines)]]
+    rows, columns = legend_shape(keys, figure.get_figwidth())
+    figure.legend(lines, keys, loc="outside upper center", ncols=columns)
+    figure.set_figheight(figure.get_figheight() + (rows - 1) * LEGEND_ROW)
     return figure

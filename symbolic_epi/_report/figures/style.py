@@ -8,9 +8,12 @@ from functools import cache
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import ScalarFormatter
 
 from symbolic_epi._report.typeset.formulas import Maths
@@ -19,6 +22,7 @@ from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import Sym
 
 COLUMN, PAGE = 3.4, 6.2  # inches. A figure is drawn at the size that it is printed at.
+LEGEND_ROW, _KEY = 0.19, 0.47  # inches: the height of an entry in a legend, and its width without the label
 # From the palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
 BLUE, RED, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 BLACK, GREY = "#000000", "#808080"
@@ -103,9 +107,25 @@ def panels(count: int = 1, columns: int = 2, height: float = 2.0) -> tuple[Figur
     return figure, every
 
 
-def legend_above(axes: Axes, columns: int = 4) -> None:
-    """Where it can hide no curve."""
+def width(label: str) -> float:
+    """In inches, at the size of a legend."""
+    is_maths = label.count("$") > label.count(r"\$")
+    return float(text_to_path.get_text_width_height_descent(label, FontProperties(), is_maths)[0]) / 72
+
+
+def legend_shape(labels: Sequence[str], room: float, most: int = 4) -> tuple[int, int]:
+    """The rows and columns of a legend that fits in this many inches."""
+    widths = np.array([width(label) + _KEY for label in labels])
+    fitting = (n for n in range(min(most, len(labels)), 1, -1) if sum(map(max, np.array_split(widths, n))) <= room)
+    rows = -(-len(labels) // next(fitting, 1))
+    return rows, -(-len(labels) // rows)
+
+
+def legend_above(axes: Axes, room: float) -> float:
+    """Where it can hide no curve. The result is the height in inches that it takes beyond one row."""
+    rows, columns = legend_shape(axes.get_legend_handles_labels()[1], room)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=columns)
+    return (rows - 1) * LEGEND_ROW
 
 
 def rendered(draw: Callable[[], Figure], extensions: Sequence[str]) -> dict[str, bytes]:
