@@ -14,8 +14,13 @@ from oracle import Scope, System, mp
 from tex import compile_tex, needs_tex
 
 from symbolic_epi import InputError, analyze
+from symbolic_epi._analysis.simulation import Experiment
 from symbolic_epi._analysis.start import start
 from symbolic_epi._api import prepare
+from symbolic_epi._numeric.ode import Path
+from symbolic_epi._report.figures import time_course
+from symbolic_epi._report.figures.style import Labels, rendered
+from symbolic_epi._report.files import notation_of
 
 SIS = "S' = g*I - b*S*I; I' = b*S*I - g*I"
 SIR = "S' = m - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I - m*R"
@@ -132,6 +137,100 @@ def test_the_jacobian_is_exact():
 def test_each_run_is_compared_with_the_analysis(text, said):
     status, _, err = simulate(text)
     assert (status, said in err) == (0, True), err
+
+
+@pytest.mark.parametrize(
+    ("equations", "rest", "said"),
+    [
+        ("x' = 1 - x - y; y' = e*(1/2 - y)", "[values]\ne = 1e-8\n[initial]\nx = 0\ny = 0.1", r"t = \S+e\+08"),
+        (
+            "S' = 1 - S - b*S*I - c*S*J; I' = b*S*I - I; J' = c*S*J - J",
+            "[values]\nb = 2\nc = 2.00001\n[initial]\nS = 1\nI = 0.1\nJ = 1e-9",
+            r"approaches the equilibrium only\(J\), which is stable",
+        ),
+    ],
+    ids=["drift", "invasion"],
+)
+def test_a_long_plateau_is_not_a_limit(equations, rest, said):
+    assert re.search(said, simulate(model_text(equations, rest), "--until", 1)[2])
+
+
+def test_a_low_level_of_infection_has_not_died_out():
+    text = model_text("S' = 1 - S - b*S*I; I' = a + b*S*I - I", "[values]\na = 1e-5\nb = 0.5\n[initial]\nS = 1\nI = 1")
+    study, numbers = prepare(load('infected = ["I"]\n' + text)._data, None, {}, 1)
+    assert Experiment(study, start(study, numbers), []).fate.kind == "settles"
+
+
+def test_a_start_at_an_equilibrium(tmp_path):
+    text = model_text(SIR, VALUES + "[initial]\nS = 1\nI = 0")
+    _, rows, err = simulate(text)
+    assert "starts at the equilibrium dfe, which is unstable, and stays" in err
+    assert "each starts at 0" in err
+    assert rows[-1]["t"] < 100
+    assert "which is unstable, and stays there." in report(text, tmp_path)
+
+
+def test_a_state_that_only_its_own_kind_brings_about_is_seeded():
+    equations = "S' = 1 - S - b*S*I - v*S; V' = v*S - V; I' = b*S*I - I - I*Z; Z' = c*I*Z - Z"
+    _, rows, err = simulate('infected = ["I"]\n' + model_text(equations, "[values]\nb = 4\nc = 5\nv = 0"))
+    assert (rows[0]["V"], rows[0]["Z"]) == (0, 1e-4)
+    assert "a little of Z too" in err
+    assert "which is stable" in err
+
+
+def test_a_peak_between_the_samples_is_found(tmp_path):
+    text = model_text("x' = -x; y' = x - y", "[initial]\nx = 1\ny = 0")
+    assert "| $`0.3679`$ | $`1`$ |" in report(text, tmp_path, until=20_000)
+
+
+@pytest.mark.parametrize("method", ["rk4", "madm"])
+def test_a_fixed_step_does_not_jump_a_pole(method):
+    text = model_text("x' = -1/x", "[initial]\nx = 1")
+    status, rows, err = simulate(text, "--until", 2, "--method", method, "--step", 0.03)
+    assert (status, rows[-1]["t"]) == (3, 0.48)
+    assert "inf" not in err.split()
+    assert "can fail where" not in err
+
+
+def test_long_names_leave_the_axes_their_room():
+    names = [f"Hospitalised_or_quarantined_{n}" for n in range(8)]
+    path, drawn = Path(np.arange(2.0), np.arange(16.0).reshape(2, 8) * 1e6, "complete", 1), []
+
+    def draw():
+        labels = Labels(notation_of(prepare(load(model_text(SIR, VALUES))._data, None, {}, 1)[0]))
+        drawn.append(time_course.draw(labels, names, [names[:4], names[4:]], path, "time", "size"))
+        return drawn[0]
+
+    rendered(draw, ["svg"])
+    for axes in drawn[0].axes:
+        assert axes.get_position().width > 0.35
+        assert axes.get_position().height * drawn[0].get_figheight() > 1
+
+
+@pytest.mark.parametrize(
+    ("equations", "rest", "first"),
+    [
+        (
+            "S' = -b*S*I - m*S; V' = m*S - b*V*I/9; I' = b*S*I + b*V*I/9 - g*I; R' = g*I",
+            "[initial]\nS = 10\nI = 1",
+            {"S": 10, "V": 0, "I": 1, "R": 0},
+        ),
+        (SIS, 'N = 10\n[disease_free]\nS = "N"\n[initial]\nI = 1', {"S": 9, "I": 1}),
+    ],
+    ids=["vaccinated", "stated"],
+)
+def test_states_that_are_left_out_do_not_add_to_a_closed_population(equations, rest, first):
+    values = VALUES if "m" in equations else VALUES.replace("m = 0.1\n", "")
+    assert simulate(model_text(equations, values + rest))[1][0] == {"t": 0, **first}
+
+
+def test_an_eigenvalue_at_zero_shows_stability_only_along_a_total():
+    assert "dfe, and is near it" in simulate(model_text(SIR, VALUES.replace("b = 2", "b = 0.6")))[2]
+
+
+def test_a_population_that_dies_out():
+    equations = "S' = m*(S + I) - b*S*I/(S + I) - m*S; I' = b*S*I/(S + I) - (g + m)*I"
+    assert "every population dies out" in simulate(model_text(equations, VALUES + "[initial]\nS = 9\nI = 1"))[2]
 
 
 def test_a_bistable_model_goes_where_its_start_leads():

@@ -37,6 +37,9 @@ def stepped(experiment: Experiment, method: str, until: float, step: float | Non
             path = METHODS[method](start.system, start.floats, times, between)
         except NoResult as failure:
             raise InputError(f"the method {method} does not apply, as {failure}", "Use --method auto or rk4.") from None
+        if reference.ending not in ("complete", "too long") and len(path.times) >= (count := len(reference.times)):
+            # A fixed step can jump a pole, and what follows is no solution.
+            path = Path(path.times[:count], path.points[:count], reference.ending, reference.end)
         path = replace(path, error=ode.deviation(path, reference) if len(path.times) > 1 else None)
         is_poor = len(path.times) < len(reference.times) or (path.accurate_until or until) < reference.times[-1]
         if step or not (is_poor or path.accurate_until == 0) or 4 * between * (POINTS - 1) > _MOST_CHOSEN[method]:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from symbolic_epi._analysis.derivation.numbers import Branch
+from symbolic_epi._analysis.endemic import fixed_totals
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.start import Start
 from symbolic_epi._analysis.study import Study, optional
@@ -20,25 +21,32 @@ from symbolic_epi._numeric.vector_field import Array
 from symbolic_epi._syntax.tree import reachable
 
 POINTS = 1001
-_CLOSE = 5e-3  # as a share of each state's range
+_CLOSE, _MISSED = 5e-3, 1e-3  # as shares of each state's range
+_LEVEL = 1e-9  # a relative difference that is only the solver's error
 
 
 @dataclass(frozen=True)
 class Fate:
     """What a solution does in the long run. `time` is when it is near its limit, or when it was last followed.
 
-    It approaches `branch` if there is one. Otherwise it is `free` if it settles with no infection.
+    It approaches `branch` if there is one. Otherwise it is `free` if it settles with no infection, and
+    `empty` if with nobody at all. `totals` is the number of conserved sums, each of which brings an eigenvalue at 0.
     """
 
-    kind: Literal["approaches", "free", "settles", "oscillates", "drifts", "blow-up", "undefined", "stalled"]
+    kind: Literal["approaches", "free", "empty", "settles", "oscillates", "drifts", "blow-up", "undefined", "stalled"]
     time: float
     branch: Branch | None = None
+    totals: int = 0
 
     @property
     def stability(self) -> str | None:
-        """Of the branch, with eigenvalues at 0 set aside."""
-        growth = max((z[0] for z in self.branch.eigenvalues if any(z)), default=0) if self.branch else 0
-        return "unstable" if growth > 0 else "stable" if growth < 0 else None
+        """Of the branch, if its eigenvalues decide it."""
+        spectrum = self.branch.eigenvalues if self.branch else []
+        reals = [z[0] for z in spectrum if any(z)]
+        growth = max(reals, default=0)
+        return (
+            "unstable" if growth > 0 else "stable" if growth < 0 and len(spectrum) - len(reals) <= self.totals else None
+        )
 
 
 @dataclass(frozen=True)
@@ -70,7 +78,12 @@ class Experiment:
     def horizon(self) -> float:
         if len(self.whole.times) < 3:
             return 1.0
-        return survey.rounded_up(survey.outbreak_time(self.whole, self._infected, self._watched))
+        time = survey.outbreak_time(self.whole, self._infected, self._watched)
+        return survey.rounded_up(time or survey.resting_time(self.start.system, self.start.floats))
+
+    @property
+    def has_counters(self) -> bool:
+        return len(self._watched) < len(self.study.model.states)
 
     @cached_property
     def negative(self) -> tuple[str, float] | None:
@@ -91,9 +104,11 @@ class Experiment:
 
         nearest = min(self.branches, key=distance, default=None)
         if nearest and distance(nearest) < _CLOSE:
-            return Fate("approaches", settled, nearest)
+            return Fate("approaches", settled, nearest, len(optional(fixed_totals, self.study) or ()))
         if path.ending == "complete":
-            is_free = self._infected and (np.abs(path.points[-1]) < _CLOSE * spans)[self._infected].all()
+            if survey.dies_out(path, self._watched):
+                return Fate("empty", settled)
+            is_free = self._infected and survey.dies_out(path, self._infected)
             return Fate("free" if is_free else "settles", settled)
         late = path.points[path.times > path.end / 2]
         return Fate(
@@ -102,6 +117,18 @@ class Experiment:
 
     def run(self, times: Array) -> Path:
         return ode.adaptive(self.start.system, self.start.floats, times)
+
+    def filled_in(self, path: Path) -> Path:
+        """An adaptive run, with the survey's points too if a peak falls between its own."""
+        whole = self.whole
+        inside = (whole.times < path.times[-1]) & ~np.isin(whole.times, path.times)
+        if path.floor is None or path.accurate_until is not None or not inside.any():
+            return path
+        if (whole.points[inside].max(axis=0) - path.points.max(axis=0) < _MISSED * survey.spans(path.points)).all():
+            return path
+        times, points = np.append(path.times, whole.times[inside]), np.vstack([path.points, whole.points[inside]])
+        order = np.argsort(times)
+        return replace(path, times=times[order], points=points[order], error=None)
 
 
 def checked_time(time: float | None, what: str = "the end time") -> float | None:
@@ -118,8 +145,12 @@ def grid(until: float) -> Array:
 
 def largest(path: Path, column: int) -> tuple[float, float]:
     """A state's largest value and its time, from a parabola through the three highest samples."""
-    values, i = path.points[:, column], int(np.argmax(path.points[:, column]))
-    if not 0 < i < len(values) - 1 or not (bend := values[i - 1] - 2 * values[i] + values[i + 1]):
-        return float(values[i]), float(path.times[i])
-    slope = (values[i + 1] - values[i - 1]) / 2
-    return float(values[i] - slope**2 / (2 * bend)), float(path.times[i] - slope / bend * path.times[1])
+    times, values = path.times, path.points[:, column]
+    i = int(np.argmax(values))
+    for end in (0, -1):  # on a plateau, the highest sample is anywhere
+        if values[i] - values[end] <= _LEVEL * abs(values[i]):
+            return float(values[end]), float(times[end])
+    before, after = np.diff(values[i - 1 : i + 2]) / np.diff(times[i - 1 : i + 2])
+    bend = (after - before) / (times[i + 1] - times[i - 1])
+    slope = before + bend * (times[i] - times[i - 1])
+    return float(values[i] - slope**2 / (4 * bend)), float(times[i] - slope / (2 * bend))

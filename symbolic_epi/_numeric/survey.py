@@ -9,7 +9,7 @@ from symbolic_epi._numeric.ode import Path, Stopped, steps, with_fallback
 from symbolic_epi._numeric.vector_field import Array, System
 
 _TOLERANCE, _MOST_STEPS = 1e-8, 12_000
-_LONGEST = 1e13  # in units of the fastest rate
+_LONGEST, _AHEAD = 1e13, 1e10  # times, in units of the fastest rate
 _STILL, _NEAR = 1e-4, 1e-2  # as shares of a state's range
 _PEAKS_SHOWN = 6
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
@@ -57,14 +57,27 @@ def _is_still(system: System | None, times: Array, points: Array, watched: Seque
         return False
     if system is None:
         return True
-    jacobian = np.nan_to_num(system.jacobian(points[-1])[np.ix_(watched, watched)])
-    has_had_time = times[-1] * _speed(system, points[-1]) > 10
-    return bool(has_had_time and np.linalg.eigvals(jacobian).real.max() * times[-1] < 0.1)
+    point, speed = points[-1], _speed(system, points[-1])
+    jacobian, ahead = np.nan_to_num(system.jacobian(point)[np.ix_(watched, watched)]), max(times[-1], _AHEAD / speed)
+    if times[-1] * speed <= 10 or np.linalg.eigvals(jacobian).real.max() * ahead >= 0.1:
+        return False
+    # A slow drift looks like rest for a long while. One long implicit step shows where it leads.
+    drift = np.linalg.solve(np.eye(len(watched)) / ahead - jacobian, system.rates(point)[watched])
+    return bool((np.abs(drift) <= (10 * _STILL * spans(points) + 1e-5 * np.abs(point))[watched]).all())
+
+
+def dies_out(path: Path, states: Sequence[int]) -> bool:
+    """Of a path that has come to rest. A level far below the peak is not enough: it must still be falling."""
+    sizes = np.abs(path.points[:, list(states)])
+    earlier, peak = sizes[max(int(np.searchsorted(path.times, path.end / 2)) - 1, 0)], sizes.max(axis=0)
+    noise = 1e3 * path.floor[list(states)] if path.floor is not None else 0
+    return bool((sizes[-1] <= np.maximum(np.minimum(0.9 * earlier, _NEAR * peak), noise)).all())
 
 
 def settling_time(path: Path, watched: Sequence[int]) -> float:
+    """0 if the solution never moves."""
     away = (np.abs(path.points - path.points[-1]) > _NEAR * spans(path.points))[:, watched].any(axis=1)
-    return float(path.times[min(np.flatnonzero(away)[-1] + 1, len(away) - 1)]) if away.any() else path.end
+    return float(path.times[min(np.flatnonzero(away)[-1] + 1, len(away) - 1)]) if away.any() else 0.0
 
 
 def peaks(level: Array) -> list[int]:
@@ -88,8 +101,17 @@ def outbreak_time(path: Path, infected: Sequence[int], watched: Sequence[int]) -
     after = level[top : next((i for i in tops if i > top), len(level))]
     if after[0] - after.min() < _NEAR * np.ptp(level):
         return whole
-    passed = float(path.times[top + int(np.argmax(after <= after.min() + _NEAR * (after[0] - after.min())))])
+    fallen, passed = (
+        float(path.times[top + int(np.argmax(after <= after.min() + share * (after[0] - after.min())))])
+        for share in (10 * _NEAR, _NEAR)
+    )
+    passed = 5 * fallen if passed > 100 * fallen else passed  # a long, low tail would hide the outbreak
     return whole if whole < 8 * passed or not passed else 1.2 * passed
+
+
+def resting_time(system: System, point: Array) -> float:
+    """A time that shows a solution which does not move."""
+    return 10 / _speed(system, point)
 
 
 def rounded_up(time: float) -> float:

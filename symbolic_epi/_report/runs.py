@@ -1,6 +1,8 @@
 """What `simulate` writes: a table or a figure, and sentences about the run."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from symbolic_epi._analysis.derivation.simulation import panel_groups
 from symbolic_epi._analysis.simulation import Experiment
@@ -9,6 +11,7 @@ from symbolic_epi._report.typeset.notation import Notation
 
 _FATES = {
     "free": "infection dies out, and from about t = {} the solution rests near a disease-free state other than dfe",
+    "empty": "every population dies out, and is near 0 from about t = {}",
     "settles": "from about t = {} the solution rests near a point that the analysis did not find",
     "oscillates": "the solution still oscillates at t = {}, which is as far as it was followed",
     "drifts": "the solution has not settled by t = {}, which is as far as it was followed",
@@ -28,7 +31,8 @@ def as_figure(experiment: Experiment, path: Path, notation: Notation, extension:
     from symbolic_epi._report.figures.time_course import draw
 
     states, groups = experiment.study.model.states, panel_groups(experiment.study, path)
-    return rendered(lambda: draw(Labels(notation), states, groups, path, "time", "size"), [extension])[extension]
+    drawn = experiment.filled_in(path)
+    return rendered(lambda: draw(Labels(notation), states, groups, drawn, "time", "size"), [extension])[extension]
 
 
 def remarks(experiment: Experiment, path: Path, step: float | None) -> Iterator[str]:
@@ -36,27 +40,36 @@ def remarks(experiment: Experiment, path: Path, step: float | None) -> Iterator[
     if start.seeded:
         seeded = ", ".join(start.seeded)
         yield f"there is no [initial], so the run starts near the disease-free state, with a share of 1e-4 in {seeded}"
+    if start.woken:
+        yield f"the run starts with a little of {', '.join(start.woken)} too, which would otherwise stay at 0"
     if start.filled:
-        yield f"[initial] leaves out {', '.join(start.filled)}: each starts at its disease-free value, or else at 0"
+        yield f"[initial] leaves out {', '.join(start.filled)}: each starts at {start.filling}"
     if fate.branch:
         name = f"branch {fate.branch.position} of " * bool(fate.branch.position) + fate.branch.equilibrium
         verdict = f", which is {fate.stability}" if fate.stability else ""
-        yield f"the solution approaches the equilibrium {name}{verdict}, and is near it from about t = {fate.time:.3g}"
+        verb, then = (
+            ("approaches", f"is near it from about t = {fate.time:.3g}") if fate.time else ("starts at", "stays")
+        )
+        yield f"the solution {verb} the equilibrium {name}{verdict}, and {then}"
     else:
         yield _FATES[fate.kind].format(f"{fate.time:.6g}" if "warning" in _FATES[fate.kind] else f"{fate.time:.3g}")
     if experiment.negative:
         yield "warning: {} becomes negative at about t = {:.3g}".format(*experiment.negative)
-    yield from _accuracy(path, step)
+    yield from _accuracy(path, step, fate.kind == path.ending and fate.time < 1.01 * path.end)
 
 
-def _accuracy(path: Path, step: float | None) -> Iterator[str]:
+def _accuracy(path: Path, step: float | None, is_inevitable: bool) -> Iterator[str]:
     if path.ending != "complete":
         cause = {"too long": ", as it takes too many steps", "blow-up": ", as its values overflow"}.get(path.ending, "")
         yield f"warning: the run ends at t = {path.times[-1]:.6g}{cause}"
-    if step and path.ending != "complete":
+    if step and path.ending != "complete" and not is_inevitable:
         yield "a method with a fixed step can fail where --method auto does not, and a shorter --step may help"
     if step and path.error is not None:
-        yield f"with the step {step:.6g}, the largest relative difference from --method auto is {path.error.max():.1e}"
+        known = path.error[path.error < math.inf]
+        yield f"with the step {step:.6g}, the largest relative difference from --method auto is {known.max():.1e}"
+        if len(known) < len(path.error):
+            yield f"warning: --method auto stops at t = {path.times[len(known) - 1]:.6g}, so the rest is not checked"
+            path = replace(path, error=known)
     if path.accurate_until is not None:
         cause = "a shorter --step may help" if step else "the solution is too sensitive to rounding"
         yield f"warning: after t = {path.accurate_until:.6g} the relative error passes {ACCURACY:g}: {cause}"

@@ -19,7 +19,7 @@ from symbolic_epi._numeric.ode import Path
 from symbolic_epi._syntax.reasons import NoResult, Reason
 
 MOST_LINES, _MOST_PANELS = 6, 8
-_ALIKE = 30  # the ratio of sizes up to which lone states share axes
+_ALIKE = 30  # the ratio of sizes up to which lone states share axes, where there are too many panels
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Run:
     name: str | None
     experiment: Experiment
     path: Path
+    drawn: Path
     rows: list[Row]
 
 
@@ -48,6 +49,8 @@ class SimulationSection:
     until: float
     groups: list[list[str]]
     infected: list[str]
+    shares_axes: bool = False
+    is_every_infected: bool = False
 
 
 def simulation_section(
@@ -67,7 +70,9 @@ def simulation_section(
     runs = [_run(name, experiment, until) for name, experiment in experiments.items()]
     sick = found.states if (found := optional(infected, study)) else ()
     shown = _some([state for state in study.model.states if state in sick] or study.model.states)
-    return SimulationSection(runs, failures, until, panel_groups(study, runs[0].path), shown)
+    groups, every = panel_groups(study, runs[0].path), list(map(set, populations(study)))
+    shares_axes = not all(any(population.issuperset(group) for population in every) for group in groups)
+    return SimulationSection(runs, failures, until, groups, shown, shares_axes, set(shown) == set(sick))
 
 
 def experiment_at(study: Study, numbers: Numbers) -> Experiment:
@@ -79,8 +84,9 @@ def experiment_at(study: Study, numbers: Numbers) -> Experiment:
 
 def _run(name: str | None, experiment: Experiment, until: float) -> Run:
     path, states = experiment.run(grid(until)), experiment.study.model.states
-    rows = [Row(x, path.points[0, i], path.points[-1, i], *largest(path, i)) for i, x in enumerate(states)]
-    return Run(name, experiment, path, rows)
+    drawn = experiment.filled_in(path)
+    rows = [Row(x, path.points[0, i], path.points[-1, i], *largest(drawn, i)) for i, x in enumerate(states)]
+    return Run(name, experiment, path, drawn, rows)
 
 
 def _some(items: Sequence[str], most: int = MOST_LINES) -> list[str]:
@@ -93,8 +99,9 @@ def panel_groups(study: Study, path: Path) -> list[list[str]]:
     sick = found.states if (found := optional(infected, study)) else ()
     sizes = dict(zip(study.model.states, np.abs(path.points).max(axis=0), strict=True))
     groups, lone = list[list[str]](), list[list[str]]()
+    is_crowded = sum(len({x in sick for x in population}) for population in populations(study)) > _MOST_PANELS
     for population in populations(study):
-        if len(population) > 1:
+        if len(population) > 1 or not is_crowded:
             parts = ([x for x in population if (x in sick) == is_sick] for is_sick in (False, True))
             groups += [_some(part) for part in parts if part]
             continue

@@ -137,8 +137,10 @@ def _about_the_start(given: Posed) -> list[Reason]:
     if seeded := [Sym(state) for state in given.start.seeded]:
         pattern = "there is no {}, so it starts near the disease-free state, with a share of 1e-4 in {}"
         remarks.append(Reason(pattern, initial, seeded))
+    if woken := [Sym(state) for state in given.start.woken]:
+        remarks.append(Reason("it has a little of {} too, which would otherwise stay at 0", woken))
     if filled := [Sym(state) for state in given.start.filled]:
-        remarks.append(Reason("{} leaves out {}: each starts at its disease-free value, or else at 0", initial, filled))
+        remarks.append(Reason("{} leaves out {}: each starts at " + given.start.filling, initial, filled))
     if not given.is_exact:
         remarks.append(Reason("an irrational value was rounded to {} digits, so this is not exact", ROUNDED_TO))
     return remarks
