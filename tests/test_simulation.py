@@ -178,6 +178,16 @@ def test_a_state_that_only_its_own_kind_brings_about_is_seeded():
     assert "which is stable" in err
 
 
+def test_the_largest_value_is_printed_as_the_end_that_it_lies_at(tmp_path):
+    written = report(model_text("x' = 1.23456 - x", "[initial]\nx = 0"), tmp_path, until=100)
+    assert "| $`1.2346`$ | $`1.2346`$ | $`100`$ |" in written
+
+
+def test_a_parameter_that_moves_nothing_gives_no_bifurcation_diagram(tmp_path):
+    text = model_text("S' = 1 - S - f/c; I' = f/c - I", '[where]\nf = "2*c*S*I"\n[values]\nc = 1')
+    assert "figures/bifurcation" not in report(text, tmp_path)
+
+
 def test_a_peak_between_the_samples_is_found(tmp_path):
     text = model_text("x' = -x; y' = x - y", "[initial]\nx = 1\ny = 0")
     assert "| $`0.3679`$ | $`1`$ |" in report(text, tmp_path, until=20_000)

@@ -27,6 +27,7 @@ from symbolic_epi._syntax.tree import ZERO, Expr, Sym, add, number, substitute
 _MOST_STRAINS, _MOST_EXCHANGES = 4, 3
 _STEPS_ACROSS = 45  # of either axis
 _CRAMPED = 0.025  # of the axis
+_FLAT = 1e-6  # of the height
 _RUNAWAY = 12  # times the highest exact equilibrium, where a curve is left
 
 
@@ -134,6 +135,8 @@ class _Tracer:
             if exact is not None and self._curves[0][1].growth(point) * (1 if exact > 0 else -1) < 0:
                 raise Undecided("floating point does not settle the stability of the equilibria")
         whole = self._gathered(own)
+        if not whole.changes and all(np.ptp(line.y) <= _FLAT * whole.ceiling for line in whole.lines):
+            raise Undecided("the level of infection does not move with {}", Sym(axis.dial.parameter))
         return replace(whole, detail=self._detail(whole, own))
 
     def _gathered(self, own: Sequence[tuple[str, Array]]) -> Branches:

@@ -30,6 +30,8 @@ def draw(labels: Labels, found: ThresholdMap, number: Maths, given: str, exclude
         if own.is_logarithmic:
             set_scale("log")
             _plain_decades(axis, own.points)
+        elif own is x:  # numbers such as 0.0125 would run together
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.set(xlim=x.points[[0, -1]], ylim=y.points[[0, -1]])
     axes.spines[:].set_visible(True)
     keys: list[tuple[Any, str]] = []
