@@ -62,7 +62,10 @@ def _is_still(system: System | None, times: Array, points: Array, watched: Seque
     if times[-1] * speed <= 10 or np.linalg.eigvals(jacobian).real.max() * ahead >= 0.1:
         return False
     # A slow drift looks like rest for a long while. One long implicit step shows where it leads.
-    drift = np.linalg.solve(np.eye(len(watched)) / ahead - jacobian, system.rates(point)[watched])
+    try:
+        drift = np.linalg.solve(np.eye(len(watched)) / ahead - jacobian, system.rates(point)[watched])
+    except (ArithmeticError, ValueError):  # at the edge of a rate's domain, or singular by rounding
+        return True
     return bool((np.abs(drift) <= (10 * _STILL * spans(points) + 1e-5 * np.abs(point))[watched]).all())
 
 
