@@ -42,7 +42,7 @@ _LONGEST_AVOIDED = 60  # terms
 
 @dataclass(frozen=True)
 class Counterexample:
-    """`eigenvalue` is the one with the largest real part in the block that the theorem is about."""
+    """`eigenvalue` is a growing one of the theorem's block: the largest real one if that grows, or else of a pair."""
 
     theorem: Theorem[Growth]
     cause: Cause
