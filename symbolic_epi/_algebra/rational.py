@@ -119,6 +119,7 @@ class Rat:
             return a, b
         if len(a) > 1 and len(b) > 1:
             self.ring.meter.spend(_GCD_WORK * (len(a) + len(b)) + len(a) * len(b) // 8)
+            self.ring.meter.spend(int(max(a.total_degree(), b.total_degree())) ** 3 // _GCD_WORK)
         common = a.gcd(b)
         return (a, b) if common.is_one() else (a / common, b / common)
 
@@ -342,6 +343,7 @@ class Rat:
             slope = self._whole(top.derivative(linear[0]))
             content = self.gcd(slope)
             return [(self / content, 1), *content._factor()[1]]
+        self.ring.meter.spend(int(max(top.degrees())) ** 3 // 10)  # a few terms can have a great many factors
         # Over the rationals, as python-flint 0.9 overflows when it sorts integer factors with large coefficients.
         factors = fmpq_mpoly(top, fmpq_mpoly_ctx.get(("x", self.ring.context.nvars()), "lex")).factor()[1]
         whole = ((self.ring.context.from_dict({m: c.p for m, c in f.terms()}), int(e)) for f, e in factors)

@@ -11,18 +11,19 @@ from symbolic_epi._algebra.budget import Meter
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._certificate import format
+from symbolic_epi._certificate.doubts import Doubts, doubts_of, is_seldom_zero
 from symbolic_epi._model import ModelData
 from symbolic_epi._proof.dynamics import Dynamics
-from symbolic_epi._proof.spectral import SPECTRAL_VARIABLE
 from symbolic_epi._proof.theorem import Index, Theorem, require
 from symbolic_epi._syntax.parser import parse_comparisons, parse_expression
 from symbolic_epi._syntax.tokens import NAME
-from symbolic_epi._syntax.tree import Call, Compare, Condition, Expr, Num, Pow, Sym, names, walk
+from symbolic_epi._syntax.tree import Call, Compare, Condition, Div, Expr, Mul, Num, Pow, Sym, names, walk
 
 _ARITY = {"defined": (1,), "radical": (1,), "exp": (1,), "log": (1,), "pow": (2,)}
 _FORMULAS: dict[type, Any] = {dict: Mapping[str, Any], list: list[Any]}
 _QUOTIENT = re.compile(r"(?:\(([^()]*)\)|(\w+))/(?:\(([^()]*)\)|(\w+))")
 _FACTOR = re.compile(r"([0-9]+)|(\w+)(?:\^([0-9]{1,4}))?", re.ASCII)
+_SYMBOL = re.compile(r"·[A-Za-z0-9_]+")
 _FRACTION = re.compile(r"-?[0-9]+(/[0-9]+)?")
 
 
@@ -41,14 +42,14 @@ def _model(data: Mapping[str, Any]) -> tuple[ModelData, tuple[Compare, ...]]:
     states, symbols = tables["equations"].keys(), [*tables["equations"], *tables["where"], *lists["parameters"]]
     formulas = [formula for table in tables.values() for formula in table.values()]
     formulas += [side for comparison in assume for side in (comparison.left, comparison.right)]
-    require(all(map(NAME.fullmatch, [*symbols, *tables["rescale"]])), "the model's names are names")
-    require(len({*symbols}) == len(symbols) and {*names(*formulas)} <= {*symbols}, "each symbol is declared once")
+    require(all(map(NAME.fullmatch, every := [*symbols, *tables["rescale"]])), "the model's names are names")
+    require(len({*every}) == len(every) and {*names(*formulas)} <= {*symbols}, "each symbol is declared once")
     require({*lists["infected"]} <= states and {*lists["controls"]} <= {*symbols} - states, "the model is whole")
     return ModelData("", **tables, **lists), assume  # type: ignore[arg-type]
 
 
 class Replay:
-    """`roots[n]` holds the radicals and roots that the evidence for `theorems[n]` takes to be real."""
+    """`doubts[theorem]` is what its evidence, and that of its premises, takes for granted."""
 
     def __init__(self, model: Mapping[str, Any], budget: float) -> None:
         self.model, self.assumed = _model(model)
@@ -58,10 +59,10 @@ class Replay:
         self.written = Dynamics.of(self.field, self.model)
         self._settings = [self.written]
         self.theorems: dict[int, Theorem[Any]] = {}
-        self.roots: dict[int, frozenset[int]] = {}
+        self.doubts: dict[Theorem[Any], Doubts] = {}
         self._labels: dict[str, Rat] = {}
-        self._met: set[int] = set()
-        self._in_equations: set[int] = set()
+        self._met = self._in_equations = Doubts()
+        self._doubtful: dict[Rat, bool] = {}
 
     def dynamics(self, count: int) -> Dynamics:
         """With the first `count` assumptions."""
@@ -74,7 +75,7 @@ class Replay:
         return self._settings[count]
 
     def take(self, step: Mapping[str, Any]) -> None:
-        self._met = set(self._in_equations)
+        self._met = self._in_equations
         if "let" in step:
             self._let(**step)
         elif "restate" in step:
@@ -92,7 +93,8 @@ class Replay:
         require(list(evidence) == wanted[: len(evidence)], "the evidence is what the rule takes")
         given = (name for name in hints if name in evidence or name not in wanted)
         arguments = [self.read(evidence[name], hints[name]) if name in evidence else self.field for name in given]
-        self.theorems[step], self.roots[step] = check(*arguments), frozenset(self._met)
+        self.theorems[step] = check(*arguments)
+        self.doubts[self.theorems[step]] = self._met
 
     def _let(self, let: str, order: int = 1, **meaning: Any) -> None:
         field, ((kind, data),) = self.field, meaning.items()
@@ -108,7 +110,7 @@ class Replay:
         require(let.startswith("_") and let not in self._labels, "each label is new")
         require(typed(order, int) in (range(2, 1000) if kind == "radical" else [1]), "the radical has an order")
         if kind == "symbol":
-            require(not NAME.fullmatch(data) and data not in ("", SPECTRAL_VARIABLE), "the symbol is no model's")
+            require(bool(_SYMBOL.fullmatch(data)), "the symbol is no model's")
             self._labels[let] = field[data]
             return
         parts = self.read(data, tuple[Rat, ...])
@@ -129,7 +131,7 @@ class Replay:
             return self.read(data, _FORMULAS.get(type(data), Expr))
         if origin is Theorem:
             theorem = self.theorems[typed(data, int)]
-            self._met |= self.roots[data]
+            self._met |= self.doubts[theorem]
             is_class = isinstance(arguments[0], type) and arguments[0] is not Any
             require(not is_class or isinstance(theorem.value, arguments[0]), "each premise is what its rule needs")
             return theorem
@@ -176,10 +178,25 @@ class Replay:
             is_whole_power = isinstance(node, Pow) and isinstance(node.exponent, Num) and node.exponent.value % 1 == 0
             if isinstance(node, Sym | Call | Pow) and not is_whole_power:
                 self._noted(self.field.read(node))
+            elif isinstance(node, Div):
+                for factor in node.bottom.factors if isinstance(node.bottom, Mul) else [node.bottom]:
+                    self._noted(self.field.divide(self.field.one, self.field.read(factor)))
+            elif isinstance(node, Pow) and isinstance(node.exponent, Num) and node.exponent.value < 0:
+                self._noted(self.field.read(node))
 
     def _noted(self, value: Rat) -> Rat:
-        self._met |= self.field.algebraic(value)
+        self._met |= self.doubts_of(value)
         return value
+
+    def doubts_of(self, value: Rat) -> Doubts:
+        return doubts_of(self.field, value, self._may_vanish_widely)
+
+    def _may_vanish_widely(self, divisor: Rat) -> bool:
+        """Under an assumed equation the parameters fill no open set, so any divisor may be 0 on all of them."""
+        if divisor not in self._doubtful:
+            is_flat = any(comparison.relation == "=" for comparison in self.assumed)
+            self._doubtful[divisor] = is_flat or not is_seldom_zero(self.field, divisor)
+        return self._doubtful[divisor]
 
     def _index(self, label: str) -> int:
         index = (self.field[label] if NAME.fullmatch(label) else self._labels[label]).as_variable()

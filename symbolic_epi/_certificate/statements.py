@@ -88,10 +88,12 @@ class Speaker:
         self._infected = {*(self._model.infected or ())}.intersection(dynamics.live)
         self._point: tuple[Rat, ...] | None = None
         self._gains: Mapping[str, Rat] | None = None
+        self.formulas: dict[str, None] = {}  # those that stand within the sentences so far
 
     def sentence(self, name: str, about: Subject, value: Any) -> str:
         """It raises Rejected unless the theorem is the result of this name."""
         require(about.word in FORMS and isinstance(value, FORMS[about.word].shape), "the step proves a result")
+        require(bool(about.at) or "{place}" not in FORMS[about.word].name, "the equilibrium has a name")
         form, at, off = FORMS[about.word], about.at, about.infections.off if about.infections else frozenset()
         fillers = (
             {"place": place, "number": number + picked, "strain": picked and f",{picked[1:-1]}"}
@@ -102,9 +104,14 @@ class Speaker:
         allowed = {form.name.format(*about.details, **filler) for filler in fillers}
         require(name.replace(" ", "") in allowed, "the step proves the result of that name")
         where = self._equilibria(at, "each") if at else ""
+        if "{within}" in form.sentence or about.word in ("critical", "elasticity", "bifurcation"):
+            quoted = about.details if "{within}" in form.sentence else about.details[:1]
+            self.formulas |= dict.fromkeys(str(x).removesuffix(" as at the equilibrium") for x in quoted)
         return form.sentence.format(
             *(self.value(detail) if isinstance(detail, Rat) else detail for detail in about.details),
-            at=f"{self._listed(at)}, an equilibrium with {' = '.join(sorted(off))} = 0" if off and at else where,
+            at=f"{self._listed(at.point or ())}, an equilibrium with {' = '.join(sorted(off))} = 0"
+            if off and at
+            else where,
             At=where[:1].upper() + where[1:],
             within="".join(f" and {detail}" for detail in about.details),
             walls=f", and within its first {about.details[0]} bounds" if about.details and about.details[0] else "",
@@ -116,6 +123,15 @@ class Speaker:
             backward=" backward exactly when" * isinstance(value, Condition),
             given=f", and {self.criteria(about.given)}" if about.given else "",
         )
+
+    def context(self) -> list[str]:
+        """What the sentences so far have meant by dfe, F and V."""
+        found = [f"dfe is the point {self._listed(self._point)}"] if self._point is not None else []
+        if self._gains is not None:
+            states = ", ".join(self._gains)
+            gains = ", ".join(f"{self.value(gain)} in {state}" for state, gain in self._gains.items())
+            found.append(f"F - V is the Jacobian of the states {states}, and F that of the new infections: {gains}")
+        return found
 
     def _places(self, at: Kind, is_changed: bool) -> list[str]:
         if at.point is not None and not is_changed:
@@ -136,8 +152,8 @@ class Speaker:
         require(not off or about.word in ("value", "elasticity"), "the controls are in force")
         return ["Rc"] * (not off) + ["R0"] * (off == {*self._model.controls})
 
-    def _listed(self, at: Kind) -> str:
-        return f"({', '.join(self._dynamics.live)}) = ({', '.join(map(self.value, at.point or ()))})"
+    def _listed(self, point: Iterable[Rat]) -> str:
+        return f"({', '.join(self._dynamics.live)}) = ({', '.join(map(self.value, point))})"
 
     def _equilibria(self, at: Kind, article: str) -> str:
         if at.point is not None:
@@ -150,7 +166,17 @@ class Speaker:
         return " and ".join(f"{self.value(value)} {RELATIONS[sign]} 0" for value, sign in criteria)
 
     def value(self, value: Rat) -> str:
-        return value_text(value, self.atom)
+        self.formulas[formula := value_text(value, self._factor)] = None
+        return formula
+
+    def reality(self, index: int) -> str:
+        """An odd root of a negative number is real too, but the kernel takes no radical to be negative."""
+        atom = self._field.atoms[index]
+        is_odd = atom.kind == "radical" and atom.order % 2
+        return f"{self.value(atom.parts[0])} >= 0" if is_odd else f"{self.atom(index)} is real"
+
+    def _factor(self, index: int) -> str:
+        return f"({self.atom(index)})" if self._field.atoms[index].kind == "radical" else self.atom(index)
 
     def atom(self, index: int) -> str:
         atom = self._field.atoms[index]

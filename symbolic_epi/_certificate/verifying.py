@@ -5,20 +5,23 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import Any
 
-from symbolic_epi._algebra.signs import NONNEGATIVE
+from symbolic_epi._algebra.signs import NONNEGATIVE, NONZERO
 from symbolic_epi._certificate import format
+from symbolic_epi._certificate.doubts import Doubts
 from symbolic_epi._certificate.replay import Replay, typed
 from symbolic_epi._certificate.statements import Speaker
 from symbolic_epi._errors import InputError
 from symbolic_epi._proof.conditions import check_proviso
 from symbolic_epi._proof.existence import Branches
 from symbolic_epi._proof.spectral import Radius
-from symbolic_epi._proof.theorem import require
+from symbolic_epi._proof.theorem import Subject, Theorem, require
 from symbolic_epi._syntax.reasons import NoResult
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import TRUE, Add, Compare, Condition, Sym, polynomial, reachable
+from symbolic_epi._syntax.tree import TRUE, Add, Compare, Condition, Expr, Sym, polynomial, reachable
 
 _SLACK = 4  # a replay starts with nothing factored, where the analysis had much of it at hand
 _KEYS = ["format", "model", "results", "steps", format.SEAL]
@@ -93,48 +96,116 @@ def verify(content: bytes, results: bytes | None = None, budget: float = 1.0) ->
         reported = _parsed(results, "results.json")
         with _checking("results.json"), replay.field.meter.step():
             _compare(replay, dict(zip(names, document["results"], strict=True)), reported)
-    equations = [f"{state}' = {text(rate)}" for state, rate in replay.model.equations.items()]
-    return Confirmed(equations, list(map(text, replay.assumed)), _definitions(replay, statements), statements)
+    with _checking("the model"), replay.field.meter.step():
+        equations = [f"{state}' = {text(rate)}" for state, rate in replay.model.equations.items()]
+        definitions = _definitions(replay, speaker, statements)
+        return Confirmed(equations, list(map(text, replay.assumed)), definitions, statements)
 
 
-def _radii(replay: Replay) -> list[Any]:
+def _radii(replay: Replay) -> list[Theorem[Radius]]:
     return [theorem for theorem in replay.theorems.values() if isinstance(theorem.value, Radius)]
 
 
-def _largest_roots(replay: Replay) -> set[int | None]:
-    return {theorem.value.value.as_variable() for theorem in _radii(replay)}
+def _largest_roots(replay: Replay) -> set[int]:
+    indices = (theorem.value.value.as_variable() for theorem in _radii(replay))
+    return {index for index in indices if index is not None and replay.field.atoms[index].kind == "root"}
+
+
+def _open(replay: Replay, doubts: Doubts, real: set[int]) -> Doubts:
+    """Those that neither the model itself, the assumptions, nor the roots known to be `real` put to rest."""
+    field, signs = replay.field, replay.dynamics(len(replay.assumed)).signs
+    own = reduce(or_, map(replay.doubts_of, replay.written.rates.values()), Doubts())
+    atoms = {index: field.atoms[index] for index in sorted(doubts.roots - own.roots - real)}
+    roots = (i for i, atom in atoms.items() if atom.kind == "root" or not signs.shows(atom.parts[0], NONNEGATIVE))
+    divisors = (x for x in doubts.divisors - own.divisors if not signs.shows(x, NONZERO))
+    return Doubts(frozenset(roots), frozenset(divisors))
+
+
+def _vouched(replay: Replay, by: Theorem[Any], about: Subject) -> set[int]:
+    """A Perron root is real, and so is the root that gives an equilibrium, wherever that equilibrium exists."""
+    field, found, at = replay.field, by.value, by.subject.at
+    if isinstance(found, Branches) and found.root is not None:
+        require(found.root not in _largest_roots(replay), "no root has two meanings")
+        # A statement of existence speaks also of the values with no such point, and may read a radius there.
+        free = (r for r in _radii(replay) if about.word == "exists" and not (r.subject.at and r.subject.at.positive))
+        is_used = any(found.root in replay.doubts[radius].roots for radius in free)
+        return {found.root} if at == about.at and not is_used else set()
+    if not (by.origin and by.origin.rule == "spectral.perron_root" and at):
+        return set()
+    if (index := found.value.as_variable()) is None or (at.positive and (at != about.at or about.word == "exists")):
+        return set()
+    atom = field.atoms[index]
+    is_radical = atom.kind == "radical" and found.source.signs.shows(atom.parts[0], NONNEGATIVE)
+    return {index} if atom.kind == "root" or is_radical else set()
+
+
+def _real_roots(replay: Replay, theorem: Theorem[Any]) -> set[int]:
+    """Only a step whose premise is sure, wherever the theorem holds, can vouch for a root."""
+    real = set[int]()
+    for other in replay.theorems.values():
+        if other.origin and (roots := _vouched(replay, other, theorem.subject)):
+            premise = other.origin.arguments[0]
+            if {*premise.provided} <= {*theorem.provided} and _open(replay, replay.doubts[premise], real) == Doubts():
+                real |= roots
+    return real
 
 
 def _statement(replay: Replay, speaker: Speaker, name: str, step: int, value: Any, provided: str = "") -> Statement:
     theorem, field, dynamics = replay.theorems[typed(step, int)], replay.field, replay.dynamics(len(replay.assumed))
     sentence = speaker.sentence(name, theorem.subject, theorem.value)
     require(value == format.formula_data(theorem.value), "the value is the one that was proved")
+    if theorem.subject.word == "value" and name in field.definitions:
+        require(field.equal(field[name], field.read(theorem.value)), "the abbreviation of that name has this value")
     condition = replay.read(provided, Condition) if provided else TRUE
-    check_proviso(dynamics, theorem, condition, _radii(replay))
-    provisos = [text(condition)] * bool(provided)
-    known = _largest_roots(replay).union(*map(field.algebraic, replay.written.rates.values()))
-    for found in (other.value for other in replay.theorems.values() if isinstance(other.value, Branches)):
-        known |= {found.root} if found.rest.kind == theorem.subject.at else set()  # real where the point exists
-    for index in sorted(replay.roots[step] - known):
-        if field.atoms[index].kind == "root" or not dynamics.signs.shows(field.atoms[index].parts[0], NONNEGATIVE):
-            provisos.append(f"{speaker.atom(index)} is real")
-    return Statement(name, sentence, value, provisos)
+    sides = [field.read(comparison.left) for case in condition.cases for comparison in case]
+    radii = [radius for radius in _radii(replay) if any(field.equal(x, radius.value.value) for x in sides)]
+    check_proviso(dynamics, theorem, condition, radii)
+    doubts = _open(replay, reduce(or_, map(replay.doubts.__getitem__, [theorem, *radii])), _real_roots(replay, theorem))
+    others = list(map(speaker.reality, sorted(doubts.roots)))
+    others += sorted(f"{speaker.value(divisor)} != 0" for divisor in doubts.divisors)
+    stated = f"({text(condition)})" if others and len(condition.cases) > 1 else text(condition)
+    statement = Statement(name, sentence, value, [stated] * bool(provided) + others)
+    printed = [
+        statement.provisos,
+        speaker.context(),
+        speaker.formulas,
+        None if theorem.subject.word == "rescaled" else value,
+    ]
+    used = reachable(_symbols(replay, printed), _uses(replay)) if replay.model.rescale else []
+    require(replay.model.rescale.keys().isdisjoint(used), "only the rescaled system has rescaled states")
+    return statement
 
 
-def _definitions(replay: Replay, statements: list[Statement]) -> list[str]:
+def _uses(replay: Replay) -> dict[str, Expr]:
+    field = replay.field
+    return field.definitions | {name: Add(coefficients) for name, coefficients in field.root_coefficients.items()}
+
+
+def _symbols(replay: Replay, printed: Any) -> list[Sym]:
+    """The words that name something in the field, without the prose around them."""
+    known = {atom.name for atom in replay.field.atoms}.union(replay.field.definitions)
+    return [Sym(word) for word in re.findall(r"·?\w+", repr(printed)) if word in known]
+
+
+def _definitions(replay: Replay, speaker: Speaker, statements: list[Statement]) -> list[str]:
     """Of the names that the model and the statements use."""
-    field, model = replay.field, replay.model
+    field, model, context, uses = replay.field, replay.model, speaker.context(), _uses(replay)
     sides = [side for comparison in replay.assumed for side in (comparison.left, comparison.right)]
-    words = re.findall(r"\w+", repr([(s.sentence, s.value, s.provisos) for s in statements]))
-    uses = field.definitions | {name: Add(coefficients) for name, coefficients in field.root_coefficients.items()}
+    words = _symbols(replay, [[(s.value, s.provisos) for s in statements], speaker.formulas])
     found = [f"{name} = {text(formula)}" for name, formula in model.rescale.items()]
-    for name in reachable([*model.equations.values(), *sides, *model.rescale.values(), *map(Sym, words)], uses):
+    declared = {*model.states, *model.parameters, *model.rescale}
+    variables = {t.subject.details[0] for t in replay.theorems.values() if t.subject.word == "charpoly"}
+    others = [[(s.value, s.provisos) for s in statements if ".charpoly(" not in s.name.replace(" ", "")], context]
+    declared |= {*map(str, variables)}.difference(reachable(_symbols(replay, others), uses))
+    for name in reachable([*model.equations.values(), *sides, *model.rescale.values(), *words], uses):
         if name in field.definitions:
             found.append(f"{name} = {text(field.definitions[name])}")
         elif name in uses:
             which = "the largest real root" if field.index(name) in _largest_roots(replay) else "a root"
             found.append(f"{name} is {which} of {text(polynomial(field.root_coefficients[name], Sym(name)))}")
-    return found
+        elif name not in declared:
+            found.append(f"{name} is any positive number")
+    return found + context
 
 
 def _compare(replay: Replay, entries: Mapping[str, Any], reported: Mapping[str, Any]) -> None:

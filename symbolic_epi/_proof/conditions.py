@@ -56,14 +56,15 @@ def implies(signs: Signs, given: Sequence[Criterion], wanted: Sequence[Criterion
 
 def _usable(radii: Sequence[Theorem[Radius]], about: Subject) -> list[Theorem[Radius]]:
     """An invasion number means something only where its equilibrium exists."""
-    return [r for r in radii if r.subject.at and (not r.subject.at.positive or r.subject.at == about.at)]
+    there = None if about.word == "exists" else about.at
+    return [r for r in radii if r.subject.at and (not r.subject.at.positive or r.subject.at == there)]
 
 
 def check_proviso(
     dynamics: Dynamics, theorem: Theorem[Any], condition: Condition, radii: Sequence[Theorem[Radius]]
 ) -> None:
     """The condition is enough for all that the theorem was proved under."""
-    signs, radii = dynamics.signs, _usable(radii, Subject())
+    signs, radii = dynamics.signs, [radius for radius in _usable(radii, Subject()) if not radius.provided]
     for case in condition.cases if theorem.provided else ():
         given = [criterion for comparison in case for criterion in meaning(signs, comparison, radii)]
         require(implies(signs, given, parts_of(theorem.provided)), "the stated proviso is enough")
@@ -93,4 +94,6 @@ def stated(
         for case in these:
             covered = implies_one(signs, case, those)
             require(covered or assuming(signs, case).impossible, "the condition is the one that was derived")
-    return _conclude(condition, criteria, about=about)
+    left = [signs.field.read(comparison.left) for case in condition.cases for comparison in case]
+    used = (r for r in radii if r.provided and any(signs.field.equal(x, r.value.value) for x in left))
+    return _conclude(condition, criteria, *used, about=about)

@@ -114,6 +114,15 @@ def _substitute_back(rest: Rest) -> None:
         require(rest.dynamics.field.is_zero(rest.point(rest.dynamics.rates[state])), "the point is at rest")
 
 
+def check_kind(dynamics: Dynamics, kind: Kind) -> None:
+    """For a kind that comes as evidence."""
+    is_of_states = kind.absent | kind.positive <= {*dynamics.live} and kind.absent.isdisjoint(kind.positive)
+    require(is_of_states, "the kind has each state absent or positive once at most")
+    if kind.point is not None:
+        rest = equilibrium(dynamics, dict(zip(dynamics.live, kind.point, strict=True)))
+        require(rest.value.kind == kind, "the kind is that of its point")
+
+
 @rule
 def equilibrium(dynamics: Dynamics, coordinates: Mapping[str, Rat]) -> Theorem[Rest]:
     """Put the point back into the equations. It exists where no state is negative."""

@@ -11,8 +11,8 @@ from typing import TypeAlias
 
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NIL, NONNEGATIVE, NONZERO, POSITIVE, Signs, within
-from symbolic_epi._proof.dynamics import Dynamics
+from symbolic_epi._algebra.signs import ANY, NIL, NONNEGATIVE, NONZERO, POSITIVE, Signs, within
+from symbolic_epi._proof.dynamics import Dynamics, check_kind
 from symbolic_epi._proof.theorem import Criterion, Index, Kind, Origin, Subject, Theorem, _conclude, require, rule
 
 
@@ -134,7 +134,8 @@ class System:
         )
         if isinstance(move, Split):
             factors = move.factors or [factor for factor, _ in equation.factor()[1]]
-            require(_prime_factors(*factors) == _prime_factors(equation), "the cases are the equation's factors")
+            is_same = all(factors) and _prime_factors(*factors) == _prime_factors(equation)
+            require(is_same, "the cases are the equation's factors")
             return [others.with_equation(factor, origin) for factor in factors]
         if isinstance(move, Expand):
             return [others.with_equation(field.expand(equation), origin)]
@@ -242,7 +243,7 @@ class Cases:
 
 def _check_symbols(dynamics: Dynamics, problem: Problem) -> None:
     field, helpers = dynamics.field, problem.helpers or {}
-    require({*problem.fixed, *problem.positive} <= {*dynamics.live}, "only states are fixed or positive")
+    check_kind(dynamics, Kind(frozenset(problem.fixed), frozenset(problem.positive)))
     require(dynamics.is_constant(problem.fixed.values()), "the fixed states are constant")
     others = [field.atoms[index] for index in (*helpers, *problem.solvable, *(problem.values or ()))]
     require(all(a.kind == "symbol" and a.name not in dynamics.rates for a in others), "the other unknowns are symbols")
@@ -257,11 +258,16 @@ def _first_system(dynamics: Dynamics, problem: Problem) -> System:
     _check_symbols(dynamics, problem)
     meaning = Point(dynamics.signs, helpers)
     require(all(field.equal(meaning(rates[x]), dynamics.rates[x]) for x in rates), "the helpers change nothing")
+    signs = dynamics.signs.declaring(dict.fromkeys(helpers, ANY))  # until their meanings give them signs
     for state, weights in problem.combinations:
-        require(dynamics.signs.shows(weights[state], NONZERO), "the combination keeps the equation")
+        require(signs.shows(weights[state], NONZERO), "the combination keeps the equation")
         rates[state] = field.ring.sum(weight * rates[other] for other, weight in weights.items())
+    own = frozenset[int]().union(*map(field.algebraic, dynamics.rates.values()))
+    for atom in (field.atoms[index] for rate in rates.values() for index in sorted(field.algebraic(rate))):
+        is_own = atom.symbols.isdisjoint(helpers) or field.algebraic(meaning(atom.value)) <= own
+        require(is_own, "each root of a helper is one of the model's")
 
-    signs = dynamics.signs.declaring({field.index(state): POSITIVE for state in problem.positive})
+    signs = signs.declaring({field.index(state): POSITIVE for state in problem.positive})
     fixed = Point(
         signs, {**(problem.values or {}), **{field.index(x): v for x, v in problem.fixed.items()}}, longest_sum=1
     )

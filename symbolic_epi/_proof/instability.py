@@ -9,7 +9,7 @@ from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.hurwitz import count_positive_roots, has_growing_root, rational_characteristic
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ALLOWED, NIL, NONNEGATIVE, POSITIVE, Signs, is_defined, within
-from symbolic_epi._proof.dynamics import Dynamics
+from symbolic_epi._proof.dynamics import Dynamics, check_kind
 from symbolic_epi._proof.theorem import Kind, Subject, Theorem, _conclude, require, rule
 
 
@@ -39,7 +39,7 @@ def unstable_point(dynamics: Dynamics, kind: Kind, values: Mapping[str, Rat], st
         require(not field.symbols(value) and is_defined(signs, value), "each value is a real number")
         sign = NIL if name in kind.absent else NONNEGATIVE if name in live and name not in kind.positive else POSITIVE
         require(within(signs(value), sign), "each value has its sign")
-    require(kind.absent | kind.positive <= {*live} and kind.absent.isdisjoint(kind.positive), "the kind is of states")
+    check_kind(dynamics, kind)
     point = Point(signs, {field.index(name): value for name, value in values.items()})
 
     def number(value: Rat) -> Fraction:

@@ -13,7 +13,7 @@ from symbolic_epi._algebra.positivity import is_positive
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import is_defined
 from symbolic_epi._proof.conditions import Alternatives
-from symbolic_epi._proof.dynamics import Rest, conserved
+from symbolic_epi._proof.dynamics import Rest, check_kind, conserved
 from symbolic_epi._proof.families import Family, Sufficient, has_no_reserved_symbol
 from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._proof.stability import Block, Verdict, by_factors
@@ -57,6 +57,7 @@ def with_fewer_needs(
     Up to degree 4, a polynomial with positive coefficients has a root to the right only if a determinant is negative.
     """
     verdict, signs, own = by_factors(block).value, found.value.signs, block.value.factors[-1]
+    require({*coefficients, *orders} <= {*range(len(own))}, "the factor has these coefficients and determinants")
     pairs = [
         [*(factor[k] for k in coefficients), *(hurwitz_determinant(signs.field, factor, k) for k in orders)]
         for factor in (factor_over(block.value, found.value), own)
@@ -76,7 +77,7 @@ def always_stable(
     """The condition that is always true. Each conserved total excuses one eigenvalue at 0."""
     require(bool(blocks) and all(block.subject.word == "stable block" for block in blocks), "each block is stable")
     first = blocks[0].value.family
-    dynamics = first.dynamics
+    check_kind(dynamics := first.dynamics, kind)
     for found in (block.value.family for block in blocks):
         covers = found.kind.absent <= kind.absent and found.kind.positive <= kind.positive
         require(found.dynamics is dynamics and covers, "each family has these equilibria")

@@ -157,6 +157,7 @@ def _same(field: Field, value: object, formula: Any) -> bool:
         return formula in (value, Sym(value))
     return (
         isinstance(value, Sequence)
+        and not isinstance(formula, Mapping)
         and len(value) == len(formula)
         and all(_same(field, a, b) for a, b in zip(value, formula, strict=True))
     )

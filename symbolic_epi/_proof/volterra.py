@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, NONZERO, POSITIVE, Signs, is_defined, within
-from symbolic_epi._proof.dynamics import Dynamics, Rest
+from symbolic_epi._proof.dynamics import Dynamics, Rest, check_kind
 from symbolic_epi._proof.theorem import Index, Kind, Subject, Theorem, _conclude, require, rule
 
 
@@ -183,6 +183,7 @@ def _check_mean(generic: Generic, signs: Signs, mean: Sequence[tuple[Rat, Rat]])
 @rule
 def descent(dynamics: Dynamics, kind: Kind, symbols: Mapping[str, Index], grouping: Grouping) -> Theorem[Descent]:
     """No piece is negative, and their sum does not grow. It trusts the weighted inequality of the means."""
+    check_kind(dynamics, kind)
     field, generic = dynamics.field, Generic.of(dynamics, kind, symbols)
     relations, decay = generic.relations(grouping.totals), tuple(decay_of(generic, x) for x in grouping.totals)
     for position, index in grouping.pivots:

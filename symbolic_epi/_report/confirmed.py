@@ -5,12 +5,17 @@ from typing import Any
 
 from symbolic_epi._certificate.verifying import Confirmed, Statement
 
+_SCOPE = (
+    "Each statement is about the values at which it and its proof are defined,"
+    " and about equilibria with no state negative."
+)
+
 
 def as_text(confirmed: Confirmed) -> str:
     assumed = "".join(f", and {comparison}" for comparison in confirmed.assumptions)
     parts = [_block("The model is", confirmed.equations)]
     parts += [_block("where", confirmed.definitions)] if confirmed.definitions else []
-    parts.append(f"Every parameter is positive{assumed}. Each statement is about the values at which it is defined.")
+    parts.append(f"Every parameter is positive{assumed}. {_SCOPE}")
     return "\n\n".join([*parts, *map(_statement, confirmed.statements)])
 
 
