@@ -227,3 +227,45 @@ def test_a_determinant_of_huge_order_is_not_built():
     step = forge("membership.with_fewer_needs", block=block, found=family, coefficients=[], orders=[10**9])
     with pytest.raises(NotConfirmed, match="determinants"):
         forge.verified("dfe.stable", step, "true")
+
+
+def never_endemic(forge, *moves, **problem):
+    absence = forge("elimination.no_solution", cases=forge.cases({}, ["I"], *moves, **problem))
+    return forge.condition("endemic.exists", forge("existence.never", absence=absence), "false")
+
+
+def test_restated_equations_cannot_hide_a_divisor():
+    """It is 0 at the endemic equilibrium, which would then lie outside the model."""
+    forge = Forgery()
+    forge.let("x", formula="m + 1/(b*S - g)")
+    forge.let("y", formula="1/(b*S - g)")
+    forge.steps.append({"restate": SI | {"S": "x - y - b*S*I - m*S"}})
+    with pytest.raises(NotConfirmed, match="defined where"):
+        never_endemic(forge)
+
+
+def test_restated_equations_cannot_hide_a_logarithm():
+    forge = Forgery({"S": "m - S", "I": "-g*I"})
+    forge.let("x", formula="m + log(-1)")
+    forge.steps.append({"restate": {"S": "x - log(-1) - S", "I": "-g*I"}})
+    wall = {"comparison": "S <= 1", "parts": [{"factor": "S - m", "facts": []}]}
+    region = forge("region.domain", dynamics=0, walls=[wall], edges={})
+    with pytest.raises(NotConfirmed, match="defined where"):
+        forge.verified("nonnegative", forge("region.nonnegative", region=region), "S <= 1")
+
+
+@pytest.mark.parametrize(
+    ("moves", "problem"),
+    [
+        ([(1, "S")], {"helpers": {"t": "1/(b*S - g)"}}),
+        ([], {"combinations": [["S", {"S": "1", "I": "(b*S*I + m*S)/(b*S*I - g*I)"}]]}),
+        ([], {"equations": {"I": "(b*S*I*_1 - g*I*_1)/_3"}}),
+    ],
+)
+def test_an_elimination_cannot_divide_the_equilibrium_away(moves, problem):
+    forge = Forgery()
+    forge.let("_1", defined=["1/(b*S - g)"])
+    forge.let("_2", defined=["_1 + 1"])
+    forge.let("_3", defined=["_2 - 1"])
+    with pytest.raises(NotConfirmed, match="defined where"):
+        never_endemic(forge, *moves, **problem)

@@ -38,7 +38,21 @@ class Dynamics:
     def restated(self, equations: Mapping[str, Expr]) -> Dynamics:
         rates = {state: self.field.read_terms(equations[state]) for state in self.rates}
         require(all(self.field.equal(rates[x], self.rates[x]) for x in rates), "the abbreviations change nothing")
+        old, new = (set[int]().union(*map(self.field.closure, own.values())) for own in (self.rates, rates))
+        is_plain = all(self.field.atoms[index].kind == "defined" for index in new - old)
+        is_plain = is_plain and self.divisors(rates.values()) <= self.divisors(self.rates.values())
+        require(is_plain, "the restated equations are defined where the model's are")
         return replace(self, rates=rates, restatement=equations)
+
+    def divisors(self, values: Iterable[Rat], meaning: Callable[[Rat], Rat] = lambda x: x) -> set[Rat]:
+        """The irreducible ones that hold a state, within abbreviations and functions too."""
+        field, states, values = self.field, [*map(self.field.index, self.rates)], list(values)
+        values += (
+            x for index in sorted(set[int]().union(*map(field.closure, values))) for x in field.atoms[index].parts
+        )
+        lower = (meaning(x) for x in dict.fromkeys(value.denominator for value in values))
+        opened = (field.expand(x) for x in lower if not field.symbols(x).isdisjoint(states))
+        return {factor for x in opened for factor, _ in x.numerator.factor()[1] if not self.is_constant([factor])}
 
     def assuming(self, comparisons: Iterable[Compare]) -> Dynamics:
         added = tuple(comparisons)

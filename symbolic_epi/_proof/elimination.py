@@ -268,6 +268,10 @@ def _first_system(dynamics: Dynamics, problem: Problem) -> System:
         require(is_own, "each root of a helper is one of the model's")
 
     signs = signs.declaring({field.index(state): POSITIVE for state in problem.positive})
+    posed = [*(problem.equations or {}).values(), *helpers.values()]
+    posed += (weight for _, weights in problem.combinations for weight in weights.values())
+    new = dynamics.divisors(posed, meaning) - dynamics.divisors(dynamics.rates.values() if posed else ())
+    require(all(signs.shows(x, NONZERO) for x in new), "the equations as posed are defined where the model's are")
     fixed = Point(
         signs, {**(problem.values or {}), **{field.index(x): v for x, v in problem.fixed.items()}}, longest_sum=1
     )
