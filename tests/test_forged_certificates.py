@@ -269,3 +269,15 @@ def test_an_elimination_cannot_divide_the_equilibrium_away(moves, problem):
     forge.let("_3", defined=["_2 - 1"])
     with pytest.raises(NotConfirmed, match="defined where"):
         never_endemic(forge, *moves, **problem)
+
+
+def test_a_divisor_that_vanishes_at_the_threshold_is_stated():
+    """Through it, (b - g)^2 looks positive, and so the threshold itself is left out."""
+    forge = Forgery({"S": "m - m*S", "I": "-(b - g)^2*I"})
+    forge.let("_1", defined=["1/(b^2 - 2*b*g + g^2)"])
+    rest = forge.rest()
+    one = forge("stability.factored_block", rest=rest, states=[0], matrix=[["-m"]], factors=[["1", "m"]])
+    two = forge("stability.factored_block", rest=rest, states=[1], matrix=[["(-1)/_1"]], factors=[["1", "1/_1"]])
+    verdicts = [forge("stability.by_factors", block=block) for block in (one, two)]
+    found = forge.condition("dfe.stable", forge("stability.stable", verdicts=verdicts, totals=[]), "true")
+    assert found.statements[0].provisos == ["b - g != 0"]

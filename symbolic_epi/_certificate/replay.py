@@ -189,13 +189,16 @@ class Replay:
         return value
 
     def doubts_of(self, value: Rat) -> Doubts:
-        return doubts_of(self.field, value, self._may_vanish_widely)
+        return doubts_of(self.field, value, self._is_doubtful)
 
-    def _may_vanish_widely(self, divisor: Rat) -> bool:
-        """Under an assumed equation the parameters fill no open set, so any divisor may be 0 on all of them."""
+    def _is_doubtful(self, divisor: Rat) -> bool:
+        """One with a state, a label or a polynomial's root counts only if it may be 0 on a whole region."""
         if divisor not in self._doubtful:
             is_flat = any(comparison.relation == "=" for comparison in self.assumed)
-            self._doubtful[divisor] = is_flat or not is_seldom_zero(self.field, divisor)
+            names = [self.field.atoms[index].name for index in self.field.symbols(divisor)]
+            is_fixed = all(NAME.fullmatch(name) and name not in self.model.equations for name in names)
+            is_fixed &= all(self.field.atoms[index].kind != "root" for index in self.field.algebraic(divisor))
+            self._doubtful[divisor] = is_fixed or is_flat or not is_seldom_zero(self.field, divisor)
         return self._doubtful[divisor]
 
     def _index(self, label: str) -> int:

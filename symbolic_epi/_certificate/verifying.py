@@ -9,7 +9,8 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
-from symbolic_epi._algebra.signs import NONNEGATIVE, NONZERO
+from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import NONNEGATIVE, NONZERO, POSITIVE
 from symbolic_epi._certificate import format
 from symbolic_epi._certificate.doubts import Doubts
 from symbolic_epi._certificate.replay import Replay, typed
@@ -117,8 +118,20 @@ def _open(replay: Replay, doubts: Doubts, real: set[int]) -> Doubts:
     own = reduce(or_, map(replay.doubts_of, replay.written.rates.values()), Doubts())
     atoms = {index: field.atoms[index] for index in sorted(doubts.roots - own.roots - real)}
     roots = (i for i, atom in atoms.items() if atom.kind == "root" or not signs.shows(atom.parts[0], NONNEGATIVE))
-    divisors = (x for x in doubts.divisors - own.divisors if not signs.shows(x, NONZERO))
-    return Doubts(frozenset(roots), frozenset(divisors))
+    return Doubts(frozenset(roots), doubts.divisors - own.divisors)
+
+
+def _vanishing(replay: Replay, divisors: frozenset[Rat], about: Subject, given: Condition = TRUE) -> set[Rat]:
+    """Their factors that may be 0 where the statement is made."""
+    signs = replay.dynamics(len(replay.assumed)).signs
+    for found in (theorem.value for theorem in replay.theorems.values() if isinstance(theorem.value, Branches)):
+        if found.rest.kind == about.at and about.word != "exists":  # its states are then positive
+            points = (found.coordinates[state].as_variable() for state in found.rest.positive)
+            signs = signs.declaring({index: POSITIVE for index in points if index is not None})
+    if divisors and len(given.cases) == 1:
+        signs = signs.given(comparison for comparison in given.cases[0] if comparison.relation == "!=")
+    factors = {factor for x in divisors if not signs.shows(x, NONZERO) for factor, _ in x.factor()[1]}
+    return {factor for factor in factors if not signs.shows(factor, NONZERO)}
 
 
 def _vouched(replay: Replay, by: Theorem[Any], about: Subject) -> set[int]:
@@ -145,7 +158,9 @@ def _real_roots(replay: Replay, theorem: Theorem[Any]) -> set[int]:
     for other in replay.theorems.values():
         if other.origin and (roots := _vouched(replay, other, theorem.subject)):
             premise = other.origin.arguments[0]
-            if {*premise.provided} <= {*theorem.provided} and _open(replay, replay.doubts[premise], real) == Doubts():
+            doubts = _open(replay, replay.doubts[premise], real)
+            is_sure = not doubts.roots and {*premise.provided} <= {*theorem.provided}
+            if is_sure and not _vanishing(replay, doubts.divisors - replay.doubts[theorem].divisors, theorem.subject):
                 real |= roots
     return real
 
@@ -162,7 +177,9 @@ def _statement(replay: Replay, speaker: Speaker, name: str, step: int, value: An
     check_proviso(dynamics, theorem, condition, radii)
     doubts = _open(replay, reduce(or_, map(replay.doubts.__getitem__, [theorem, *radii])), _real_roots(replay, theorem))
     others = list(map(speaker.reality, sorted(doubts.roots)))
-    others += sorted(f"{speaker.value(divisor)} != 0" for divisor in doubts.divisors)
+    others += sorted(
+        f"{speaker.value(divisor)} != 0" for divisor in _vanishing(replay, doubts.divisors, theorem.subject, condition)
+    )
     stated = f"({text(condition)})" if others and len(condition.cases) > 1 else text(condition)
     statement = Statement(name, sentence, value, [stated] * bool(provided) + others)
     printed = [
