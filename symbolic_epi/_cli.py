@@ -125,6 +125,11 @@ def _parser() -> argparse.ArgumentParser:
             "--budget", type=float, default=1, metavar="N", help="allow each step N times the usual work"
         )
 
+    about = "write a model as a tidy model file, or as SBML"
+    convert = commands.add_parser("convert", help=about, description="Write a model as a tidy model file, or as SBML.")
+    convert.add_argument("model", metavar="MODEL", help=_MODEL)
+    convert.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help=".toml, or .xml for SBML")
+
     about = "list the bundled models, or print one"
     examples = commands.add_parser("examples", help=about, description=f"{about.capitalize()} to start your own from.")
     examples.add_argument("name", nargs="?", metavar="NAME", help="the example to print")

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 from symbolic_epi._analysis.catalogue import result
 from symbolic_epi._analysis.disease_free import parameters
@@ -156,6 +157,20 @@ def check(options: argparse.Namespace) -> int:
     for line in verdicts.as_annotations(found) if os.environ.get("GITHUB_ACTIONS") == "true" else ():
         _say(line)
     return exit_status(found)
+
+
+def convert(options: argparse.Namespace) -> None:
+    from symbolic_epi._report.converting import converted
+    from symbolic_epi._report.writing import write_files
+
+    model = load(options.model)
+    if options.output.exists() and Path(options.model).exists() and options.output.samefile(options.model):
+        raise InputError("the output would replace the model itself", "Give it another name.")
+    content, losses = converted(model, options.output)
+    for note in [*model.warnings, *losses]:
+        _say(f"warning: {note}")
+    write_files(options.output.parent, {options.output.name: content})
+    _say(f"wrote {options.output}")
 
 
 def examples(options: argparse.Namespace) -> None:

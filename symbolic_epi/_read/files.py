@@ -10,6 +10,7 @@ from symbolic_epi._read.fields import choices, nearest, quoted
 from symbolic_epi._read.toml_text import read_toml
 
 MAX_FILE_BYTES = 2_000_000
+_SBML = (".xml", ".sbml")
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
@@ -23,6 +24,10 @@ def load(source: str | Path) -> ModelData:
     except OSError as error:
         remedy = "Check the path and the file's permissions."
         raise InputError(f"cannot read this file: {error.strerror}", remedy, Place(file)) from None
+    if path.suffix.lower() in _SBML:
+        from symbolic_epi._read.sbml.reading import read_sbml
+
+        return read_sbml(path.stem, data, file)
     return build_model(path.stem, read_toml(decode(data, file), file))
 
 
@@ -48,7 +53,7 @@ def _read(path: Path, file: str) -> bytes:
     if not path.is_file():
         problem = "this is a folder" if path.is_dir() else "this is not an ordinary file"
         raise InputError(problem, "Name a .toml model file, or a bundled example.", place)
-    if path.suffix.lower() != ".toml":
+    if path.suffix.lower() not in (".toml", *_SBML):
         problem = f"{path.suffix} files cannot be read" if path.suffix else "this file has no .toml suffix"
         remedy = "Only TOML is read: write the model in a .toml file. `symbolic-epi examples` has some to start from."
         raise InputError(problem, remedy, place)

@@ -1,0 +1,11 @@
+"""A model in another file format."""
+
+from pathlib import Path
+
+from symbolic_epi._errors import InputError
+from symbolic_epi._model import ModelData
+
+
+def converted(model: ModelData, path: Path) -> tuple[str, list[str]]:
+    """The file's content, in the format that its name asks for, and warnings about what that cannot hold."""
+    raise InputError(f"cannot tell what to write to {path}", "End its name with .toml or .xml.")
