@@ -82,7 +82,7 @@ def test_comparisons_chain():
         ("a*(b + c", "(", "never closed"),
         ("a + b)", ")", "Remove it"),
         ("a + * b", "*", "expected a name"),
-        ("0,5", ",", "point"),
+        ("1,500", "1", "decimal comma"),
         ("10 000", "000", "operator is missing"),
         ("a*[b + c]", "[", "round brackets"),
         ("k*βSI", "βSI", "one name or a product"),

@@ -25,7 +25,7 @@ def with_latex(latex):
 
 BAD_FILES = [
     (SIR + "[values]\nmu = 1§/70", "in quotes"),
-    (SIR + "[values]\nβ = 0§,5", "point"),
+    (SIR + "[values]\nβ = §1,500", "decimal comma"),
     (SIR + "[values]\nmu = §.5", "each side of the point"),
     (SIR + "title = §“SIR”", "straight quotes"),
     (SIR + "[values]\nmu = 1\nmu = 2§\n", "given twice"),
@@ -147,7 +147,7 @@ def definitions(table, formula, count):
     ("content", "said"),
     [
         ("", "`equations` is missing"),
-        ((SIR + "# é").encode("cp1252"), ":5:3: this is not UTF-8"),
+        ((SIR + "# χ").encode("cp1253"), ":5:3: this is not UTF-8"),
         (" " * 2_000_001, "larger than"),
         ("a = " + "[" * 5000, "nested too deeply"),
         ("a." * 5000 + "b = 1", "nested too deeply"),

@@ -44,7 +44,7 @@ def test_settings_follow_the_scenario(model):
         (None, {"mu": float("nan")}, "finite"),
         (None, {"mu": "inf"}, "finite"),
         (None, {"mu": "fast"}, "not a parameter"),
-        (None, {"mu": "0,3"}, "point"),
+        (None, {"mu": "1,300"}, "decimal comma"),
         (None, {"mu": "I"}, "state"),
         (None, {"mu": None}, "a number or a formula"),
         (None, {"mu": "9^9^9"}, "exponent"),

@@ -28,7 +28,7 @@ class _Builder:
         if "equations" not in self.keys:
             raise document.error("`equations` is missing", 'Add equations = """ with lines such as S\' = -beta*S*I.')
         self.places: dict[str, Place] = {key: field.source.place(field) for key, field in self.keys.items()}
-        self.warnings: list[str] = []
+        self.warnings = list(document.source.warnings)
         self.tables = {key: self._table(key, self.keys[key]) if key in self.keys else {} for key in NAME_TABLES}
 
         equations = find_equations(self.keys["equations"])

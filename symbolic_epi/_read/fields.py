@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import numbers
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -29,6 +29,9 @@ class Digits:
 
 class Source:
     """Says where a field stands. Python's arguments have no lines, so this one gives the path of keys."""
+
+    # About the text as a whole, such as an encoding that was assumed.
+    warnings: Sequence[str] = ()
 
     def __init__(self, prefix: str = "") -> None:
         self._prefix = prefix

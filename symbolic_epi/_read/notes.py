@@ -40,7 +40,7 @@ def _range(field: Field) -> tuple[Expr, Expr]:
     example = "range = [0.1, 0.9]"
     ends = [end.formula() for end in field.items(example)]
     if len(ends) != 2 or names(*(end.expr for end in ends)):
-        raise field.error("a range is two numbers", f"Write {example}.", 0)
+        raise field.error("a range is two numbers", f"Write {example}, with no decimal comma.", 0)
     low, high = (measure(end, {}).value or 0 for end in ends)
     if not 0 <= low <= high:
         raise field.error("a range runs upwards, from a number that is not negative", f"Write {example}.", 0)

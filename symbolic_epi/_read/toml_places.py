@@ -3,7 +3,7 @@
 import re
 import tomllib
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from symbolic_epi._errors import Place
 from symbolic_epi._read.fields import Field, KeyPath, Source
@@ -24,7 +24,8 @@ _ESCAPE = re.compile(r"\\(?:(?P<joined>[ \t]*\n[ \t\n]*)|x..|u.{4}|U.{8}|.)")
 class TomlSource(Source):
     """Needs text that tomllib has accepted."""
 
-    def __init__(self, file: str, text: str) -> None:
+    def __init__(self, file: str, text: str, warnings: Sequence[str] = ()) -> None:
+        self.warnings = warnings
         self._file, self._text = file, text
         self._line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
         self._keys: dict[KeyPath, int] = {}

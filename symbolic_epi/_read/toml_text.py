@@ -5,15 +5,18 @@ import tomllib
 from collections.abc import Iterator, Mapping
 
 from symbolic_epi._errors import InputError, Place
+from symbolic_epi._read.decoding import assumed_encoding
 from symbolic_epi._read.fields import Digits, Field
 from symbolic_epi._read.toml_places import PIECE, TomlSource
-from symbolic_epi._syntax.tokens import INVISIBLE, PLAIN_MINUS, excerpt
+from symbolic_epi._syntax.commas import THOUSANDS, thousands_problem
+from symbolic_epi._syntax.tokens import INVISIBLE, MINUS_SIGNS, PLAIN_MINUS, excerpt
 
 _MAX_NESTING = 20
 _TOP_LEVEL_KEYS = ("title", "source", "equations", "infected", "controls", "assume")
 _ODD_SPACE = re.compile(rf"[^\S\n\t ]|[{INVISIBLE}]")
 # TOML reads the start of these as an escape, so that \theta would silently be a tab and `heta`.
 _SWALLOWED_LATEX = re.compile(r"\\\\|\\(beta|bar|frac|nu|rho|tau|theta|tilde|times|text)(?![A-Za-z]|\w*')")
+_COMMA_VALUE = re.compile(rf"=[^\S\n]*([0-9]+(,)[0-9]+(?:[eE][-+{MINUS_SIGNS}]?[0-9]+)?)[^\S\n]*(?=#|\n|\Z)")
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 _BACKSLASH_REMEDY = "Formulas take plain names (beta). In other text, use 'single quotes' or double the backslash."
 # The first pattern found in tomllib's message and the line picks the remedy.
@@ -33,6 +36,7 @@ _REMEDIES = (
 
 
 def read_toml(text: str, file: str) -> Field:
+    warnings, text = assumed_encoding(text), _with_decimal_points(text, file)
     strict = _strict_toml(text, file)
     try:
         document = tomllib.loads(strict, parse_float=Digits)
@@ -40,9 +44,23 @@ def read_toml(text: str, file: str) -> Field:
         raise _syntax_error(str(error), text, strict, file) from None
     except ValueError:
         raise InputError("a number has too many digits", "Round it.", Place(file)) from None
-    root = Field(document, (), TomlSource(file, text))
+    root = Field(document, (), TomlSource(file, text, warnings))
     _refuse_misplaced_keys(root)
     return root
+
+
+def _with_decimal_points(text: str, file: str) -> str:
+    """Mends `beta = 0,5`. Outside strings and brackets, a comma has no other meaning."""
+    characters, brackets = list(text), 0
+    for piece in PIECE.finditer(text) if _COMMA_VALUE.search(text) else ():
+        if piece.lastgroup != "sign":
+            continue
+        brackets += (piece[0] in "[{") - (piece[0] in "]}")
+        if not brackets and (value := _COMMA_VALUE.match(text, piece.start())):
+            if THOUSANDS.fullmatch(value[1]):
+                raise _error_at(*thousands_problem(value[1]), text, value.start(1), file)
+            characters[value.start(2)] = "."
+    return "".join(characters)
 
 
 def _strict_toml(text: str, file: str) -> str:

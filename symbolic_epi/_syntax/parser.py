@@ -15,6 +15,7 @@ from fractions import Fraction
 from typing import Literal
 
 from symbolic_epi._errors import InputError, Place
+from symbolic_epi._syntax.commas import is_comma_in_number, with_decimal_points
 from symbolic_epi._syntax.tokens import Blame, Token, excerpt_at, tokenize
 from symbolic_epi._syntax.tree import ZERO, Add, Call, Compare, Div, Expr, Mul, Neg, Num, Pow, Relation, Sym, children
 
@@ -49,7 +50,7 @@ def parse_expression(
     text: str, states: Collection[str] = (), place: Place | None = None, blame: Blame | None = None
 ) -> Expr:
     """`states` may be written `S(t)`. Errors name `place`, unless `blame` makes them."""
-    parser = Parser(text, states, place, blame)
+    parser = _FormulaParser(text, states, place, blame)
     expr = parser.expression()
     parser.finish()
     return expr
@@ -59,20 +60,22 @@ def parse_comparisons(
     text: str, states: Collection[str] = (), place: Place | None = None, blame: Blame | None = None
 ) -> tuple[Compare, ...]:
     """Comparisons that all hold, such as `0 < p < 1 and k > mu`."""
-    parser = Parser(text, states, place, blame)
+    parser = _FormulaParser(text, states, place, blame)
     comparisons = parser.comparisons()
     parser.finish()
     return comparisons
 
 
 class Parser:
+    _has_tuples = True
+
     def __init__(
         self, text: str, states: Collection[str] = (), place: Place | None = None, blame: Blame | None = None
     ) -> None:
         self._blame: Blame = blame or (
             lambda problem, remedy, at: InputError(problem, remedy, place, excerpt_at(text, at))
         )
-        self._tokens = tokenize(text, self._blame)
+        self._tokens = with_decimal_points(tokenize(text, self._blame), self._blame, self._has_tuples)
         self._states = states
         self._index = 0
         self._nesting = 0
@@ -203,9 +206,15 @@ class Parser:
         if not self.accept("("):
             raise self.error(f"`{name.text}` is a function", f"Write {name.text}(...), or choose another name.", name)
         arguments = [self._nested(self._sum)]
-        while self.accept(","):
+        tight = []
+        while self.next.kind == ",":
+            tight += [self.next] * is_comma_in_number(self._tokens, self._index)
+            self.take()
             arguments.append(self._nested(self._sum))
         self._close(opening)
+        if tight and len(arguments) > 2:
+            remedy = "Write decimals with a point (0.5), and a space after a comma between arguments."
+            raise self.error("this could be a decimal comma, or stand between two arguments", remedy, tight[0])
         several = function in ("max", "min")
         if several != (len(arguments) > 1):
             wanted, example = ("two or more arguments", "a, b") if several else ("one argument", "a")
@@ -252,6 +261,10 @@ class Parser:
 
     def _too_deep(self, token: Token) -> InputError:
         return self.error(f"this formula is nested more than {MAX_DEPTH} deep", "Write it in a flatter form.", token)
+
+
+class _FormulaParser(Parser):
+    _has_tuples = False
 
 
 def _product(factors: list[Expr]) -> Expr:
