@@ -48,8 +48,12 @@ def measure(formula: Formula, defined: Mapping[str, Measure]) -> Measure:
 
 def refuse_if_huge(expr: Expr, place: Place | None) -> None:
     """For a formula from outside the model, such as a claim."""
+    measure_at(expr, {}, place)
+
+
+def measure_at(expr: Expr, defined: Mapping[str, Measure], place: Place | None) -> Measure:
     try:
-        _measure(expr, {})
+        return _measure(expr, defined)
     except _Unusable as error:
         raise InputError(error.args[0], error.args[1], place) from None
 

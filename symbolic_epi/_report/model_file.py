@@ -1,6 +1,7 @@
 """A model as a TOML file that a person can edit, and that reads back the same."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Mapping
 
 from symbolic_epi._model import Claim, ModelData, SymbolNote
@@ -18,10 +19,10 @@ _SHORT_ESCAPES = {'"': '\\"', "\\": "\\\\"}
 
 def as_toml(model: ModelData, remarks: Iterable[str] = ()) -> str:
     """`remarks` become comments at the top."""
-    equations = (_equation(state, right) for state, right in model.equations.items())
+    equations = "\n".join(_equation(state, right) for state, right in model.equations.items())
     head = [
         *_pairs(title=model.title and _string(model.title), source=model.source and _string(model.source)),
-        "\n".join(['equations = """', *equations, '"""']),
+        *_pairs(equations=equations and f'"""\n{equations}\n"""'),
         *_pairs(
             infected=_strings(model.infected or ()),
             controls=_strings(model.controls),
@@ -29,7 +30,7 @@ def as_toml(model: ModelData, remarks: Iterable[str] = ()) -> str:
         ),
     ]
     blocks = [
-        [f"# {_printable(line)}".rstrip() for remark in remarks for line in remark.splitlines()],
+        [f"# {line}" for remark in remarks for line in textwrap.wrap(_printable(remark), _WIDTH)],
         head,
         _table("where", model.where),
         _table("new_infections", model.new_infections or {}),

@@ -2,7 +2,20 @@
 
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._model import ModelData
+from symbolic_epi._read.sbml.xml_text import XmlText
 
 
 def read_sbml(name: str, data: bytes, file: str) -> ModelData:
-    raise InputError("this SBML file cannot be read", "Write the model in a .toml file.", Place(file))
+    xml = XmlText(data, file)
+    try:
+        import libsbml  # noqa: F401
+    except ImportError:
+        remedy = "Install it with: pip install 'symbolic-epi[sbml]'"
+        raise InputError("reading SBML needs python-libsbml", remedy, Place(file)) from None
+    from symbolic_epi._read.sbml.assembly import assemble
+
+    try:
+        return assemble(name, xml)
+    except RecursionError:
+        remedy = "Shorten its chains of rules and functions, and look for a function that calls itself."
+        raise InputError("this model's formulas are nested too deeply", remedy, Place(file)) from None
