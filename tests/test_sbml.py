@@ -278,6 +278,13 @@ def test_a_package_that_is_declared_but_not_used_is_harmless(read):
     assert read(decay().replace("level=", COMP)).states == ("X",)
 
 
+def test_faults_outside_the_mathematics_are_harmless(read):
+    layout = COMP.replace("comp", "layout").replace("true", "false")
+    content = decay().replace("level=", layout).replace("<model>", '<model metaid="1" sboTerm="x"><notes>a</notes>')
+    drawing = "<layout:listOfLayouts><layout:layout/></layout:listOfLayouts></model>"
+    assert read(content.replace("</model>", drawing)).states == ("X",)
+
+
 def test_without_libsbml_the_remedy_is_given(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "libsbml", None)
     with pytest.raises(InputError, match=r"symbolic-epi\[sbml\]"):

@@ -13,8 +13,9 @@ from symbolic_epi._syntax.tree import Expr
 
 Element: TypeAlias = Any
 
-# libSBML's numbers for faults in annotations and notes, which leave the mathematics alone.
-_HARMLESS = {*range(10401, 10405), *range(10801, 10805), *range(99401, 99408)}
+# libSBML's numbers for faults in metadata, annotations, notes and units, which leave the mathematics alone.
+_HARMLESS = {*range(10307, 10310), *range(10401, 10405), *range(10801, 10805), *range(99401, 99408)}
+_HARMLESS |= {libsbml.InvalidUnitIdSyntax, *range(20401, 20422)}
 # A required package is refused earlier, if it is used at all.
 _HARMLESS |= {libsbml.RequiredPackagePresent, libsbml.UnrequiredPackagePresent}
 
@@ -75,7 +76,8 @@ class Contents:
         if document.getLevel() == 1:
             raise self.error("SBML Level 1 is not read", "Export the model as Level 2 or 3.", document)
         for fault in map(document.getError, range(document.getNumErrors())):
-            if fault.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and fault.getErrorId() not in _HARMLESS:
+            matters = fault.getPackage() in ("", "core") and fault.getErrorId() not in _HARMLESS
+            if matters and fault.getSeverity() >= libsbml.LIBSBML_SEV_ERROR:
                 detail = fault.getMessage().strip().splitlines()[-1].strip()
                 problem = f"not valid SBML: {fault.getShortMessage()}. {detail[:300]}"
                 raise InputError(problem, EXPORT_AGAIN, Place(self.xml.file, fault.getLine() or None))
