@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +14,7 @@ from symbolic_epi._analysis import catalogue, results
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.overview import assumptions, notes
+from symbolic_epi._analysis.stated_totals import with_totals_fixed
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._errors import InputError
 from symbolic_epi._model import Claim, ModelData
@@ -28,6 +30,14 @@ if TYPE_CHECKING:
 _DIGITS = 30
 
 
+def loaded(source: str | Path) -> ModelData:
+    """How a manuscript was read is always printed, since only its author can tell a misreading."""
+    model = with_totals_fixed(load(source))
+    for line in model.reading:
+        print(line, file=sys.stderr, flush=True)
+    return model
+
+
 class Model:
     """A system of ODEs, from SymPy equations or from a dict of right-hand sides. Keywords are as in a model file."""
 
@@ -38,9 +48,9 @@ class Model:
 
     @classmethod
     def load(cls, source: str | Path) -> Model:
-        """From a model file, or by the name of a bundled example."""
+        """From a model file, a manuscript or SBML, or by the name of a bundled example."""
         model = cls.__new__(cls)
-        model._data, model._symbols = load(source), {}
+        model._data, model._symbols = loaded(source), {}
         return model
 
     def __repr__(self) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 from symbolic_epi._errors import InputError
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
-_MODEL = "a .toml model file, or the name of a bundled example"
+_MODEL = "a .toml model file, a .tex or .md manuscript, an SBML .xml file, or the name of a bundled example"
 _NAMES = """\
 result names:
   R0, Rc, R0(I_1)           reproduction numbers: without controls, with them, of one strain

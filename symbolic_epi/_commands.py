@@ -15,7 +15,7 @@ from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.overview import assumptions, main_results, notes
 from symbolic_epi._analysis.study import Study
-from symbolic_epi._api import prepare
+from symbolic_epi._api import loaded, prepare
 from symbolic_epi._errors import InputError
 from symbolic_epi._model import Claim
 from symbolic_epi._read.files import example_names, example_text, load
@@ -48,7 +48,7 @@ def _prepared(options: argparse.Namespace) -> tuple[Study, Numbers]:
         name, equals, settings[name.strip()] = setting.partition("=")
         if not equals:
             raise InputError(f"--set {setting} gives no value", "Write it as --set beta=0.3.")
-    return prepare(load(options.model), options.scenario, settings, options.budget)
+    return prepare(loaded(options.model), options.scenario, settings, options.budget)
 
 
 def show(options: argparse.Namespace) -> None:
@@ -76,7 +76,7 @@ def report(options: argparse.Namespace) -> None:
     from symbolic_epi._report.files import Options, checked_formats, write_report
 
     formats = checked_formats(part.strip() for part in options.format.split(","))
-    models = [load(source) for source in dict.fromkeys(options.models)]
+    models = [loaded(source) for source in dict.fromkeys(options.models)]
     for name, count in Counter(model.name.casefold() for model in models).items():
         if count > 1:
             raise InputError(f"two models are both called {name}", "Their reports would share a folder: rename one.")
@@ -140,7 +140,7 @@ def check(options: argparse.Namespace) -> int:
     from symbolic_epi._report.writing import write_files
 
     found = []
-    for model in [load(source) for source in dict.fromkeys(options.models)]:
+    for model in [loaded(source) for source in dict.fromkeys(options.models)]:
         claims = [*model.claims, *map(Claim, options.claim)]
         study, numbers = prepare(model, None, {}, options.budget)
         found += findings(study, model, claims, partial(_announced, model.name))
@@ -163,7 +163,7 @@ def convert(options: argparse.Namespace) -> None:
     from symbolic_epi._report.converting import converted
     from symbolic_epi._report.writing import write_files
 
-    model = load(options.model)
+    model = loaded(options.model)
     if options.output.exists() and Path(options.model).exists() and options.output.samefile(options.model):
         raise InputError("the output would replace the model itself", "Give it another name.")
     content, losses = converted(model, options.output)

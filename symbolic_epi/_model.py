@@ -31,6 +31,15 @@ class Claim:
 
 
 @dataclass(frozen=True)
+class StatedTotal:
+    """A sum of states that the equations conserve, and its size."""
+
+    states: tuple[str, ...]
+    size: Expr
+    place: Place
+
+
+@dataclass(frozen=True)
 class ModelData:
     """Every mapping keeps the user's order.
 
@@ -38,6 +47,7 @@ class ModelData:
     `disease_free` and `rescale` use, in order of first appearance. `infected` and `new_infections` are None where
     they are left to be inferred. A value may use other values; a scenario overrides values and initial states.
     `places` is keyed like "equations.S", "where.N" or "infected". `warnings` are whole messages from the reader.
+    A manuscript also gives `totals`, and `reading`: the lines that tell its author how it was understood.
     """
 
     name: str
@@ -59,6 +69,8 @@ class ModelData:
     claims: tuple[Claim, ...] = ()
     places: Mapping[str, Place] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    totals: tuple[StatedTotal, ...] = ()
+    reading: tuple[str, ...] = ()
 
     @property
     def states(self) -> tuple[str, ...]:

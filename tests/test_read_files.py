@@ -140,7 +140,7 @@ def test_a_file_wins_over_an_example(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert load("dengue-sir").title == tomllib.loads(example_text("dengue-sir"))["title"]
     Path("dengue-sir").write_text("")
-    with pytest.raises(InputError, match="Only TOML"):
+    with pytest.raises(InputError, match="Give a"):
         load("dengue-sir")
 
 
@@ -149,7 +149,7 @@ def test_a_file_wins_over_an_example(tmp_path, monkeypatch):
     [
         ("yelow-fever", "Did you mean `yellow-fever`"),
         ("sir", "Did you mean `sir.toml`"),
-        ("paper.tex", ".tex files cannot be read"),
+        ("paper.pdf", ".pdf files cannot be read"),
         (".", "folder"),
         ("x" * 5000, "cannot read|no such file"),
         ("a\0b/c.toml", "no such file"),
@@ -158,7 +158,7 @@ def test_a_file_wins_over_an_example(tmp_path, monkeypatch):
 )
 def test_sources_that_cannot_be_read(tmp_path, monkeypatch, source, said):
     monkeypatch.chdir(tmp_path)
-    Path("paper.tex").write_text("")
+    Path("paper.pdf").write_text("")
     Path("sir.toml").write_text("")
     with pytest.raises(InputError, match=said):
         load(source)

@@ -71,7 +71,9 @@ def test_the_article_compiles_within_its_margins(written, name):
 
 @pytest.mark.parametrize("name", [*example_names(), *UNUSUAL])
 def test_no_sentence_of_the_article_is_cut_off_as_a_comment(written, name):
-    assert re.findall(r".*(?<!\\)%.*", (written(name) / "report.tex").read_text(encoding="utf-8")) == []
+    commented = re.findall(r".*(?<!\\)%.*", (written(name) / "report.tex").read_text(encoding="utf-8"))
+    markers = r"% (read|claim|infected|controls|assume|new_infections|disease_free): [\w .,()*/^<>=+-]+"
+    assert [line for line in commented if not re.fullmatch(markers, line)] == []
 
 
 @pytest.mark.parametrize("name", ["dengue-isolation", "yellow-fever", "dengue-seir", *UNUSUAL])

@@ -11,11 +11,12 @@ from symbolic_epi._read.toml_text import read_toml
 
 MAX_FILE_BYTES = 2_000_000
 _SBML = (".xml", ".sbml")
+_MANUSCRIPTS = (".tex", ".md", ".markdown")
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
 def load(source: str | Path) -> ModelData:
-    """The model in a .toml file, or else the bundled example of that name."""
+    """The model in a file, or else the bundled example of that name."""
     path, file = Path(source), str(source)
     try:
         if not path.is_file() and file in example_names():
@@ -28,6 +29,10 @@ def load(source: str | Path) -> ModelData:
         from symbolic_epi._read.sbml.reading import read_sbml
 
         return read_sbml(path.stem, data, file)
+    if path.suffix.lower() in _MANUSCRIPTS:
+        from symbolic_epi._read.manuscript.reading import read_manuscript
+
+        return read_manuscript(path.stem, decode(data, file), file, is_markdown=path.suffix.lower() != ".tex")
     return build_model(path.stem, read_toml(decode(data, file), file))
 
 
@@ -52,10 +57,10 @@ def _read(path: Path, file: str) -> bytes:
         raise InputError("no such file or example", f"{remedy} The examples are: {', '.join(example_names())}.", place)
     if not path.is_file():
         problem = "this is a folder" if path.is_dir() else "this is not an ordinary file"
-        raise InputError(problem, "Name a .toml model file, or a bundled example.", place)
-    if path.suffix.lower() not in (".toml", *_SBML):
+        raise InputError(problem, "Name a model file, or a bundled example.", place)
+    if path.suffix.lower() not in (".toml", *_SBML, *_MANUSCRIPTS):
         problem = f"{path.suffix} files cannot be read" if path.suffix else "this file has no .toml suffix"
-        remedy = "Only TOML is read: write the model in a .toml file. `symbolic-epi examples` has some to start from."
+        remedy = "Give a .toml, .tex, .md or SBML .xml file. `symbolic-epi examples` has some to start from."
         raise InputError(problem, remedy, place)
     with path.open("rb") as stream:
         data = stream.read(MAX_FILE_BYTES + 1)

@@ -1,0 +1,100 @@
+"""Claims about matrices that are named, and about displays that a comment marks."""
+
+import re
+
+from symbolic_epi._read.manuscript.equilibria import Equilibria, bare, entries, named_kind
+from symbolic_epi._read.manuscript.layout import COLUMN, ROW
+from symbolic_epi._read.manuscript.passages import Passage, is_whole_claim
+from symbolic_epi._read.manuscript.resolving import Resolver, Unsure, spoken_of
+from symbolic_epi._read.manuscript.statements import Statement
+from symbolic_epi._read.manuscript.tokens import Tokens, inside, split
+from symbolic_epi._syntax.text import text
+from symbolic_epi._syntax.tree import names
+
+_GENERATION = {"F": "ngm.F", "V": "ngm.V", "V^-1": "ngm.V_inverse", "FV^-1": "ngm.K", "F*V^-1": "ngm.K"}
+
+
+def _rows(side: Tokens) -> list[list[Tokens]]:
+    body = inside(inside(side, "(", "[") or side, r"\matrix")
+    return [split(row, COLUMN) for row in split(body or (), ROW) if row]
+
+
+def _written(rows: list[list[Tokens]], statement: Statement, resolver: Resolver, at: str, has_states: bool) -> str:
+    lines = (", ".join(text(resolver.formula(cell, statement, at, has_states)) for cell in row) for row in rows)
+    return "[" + ", ".join(f"[{line}]" for line in lines) + "]"
+
+
+def matrix_claims(statements: list[Statement], resolver: Resolver, points: Equilibria) -> list[tuple[str, Statement]]:
+    claims = []
+    for statement in statements:
+        sides = statement.equal_sides
+        rows = _rows(sides[-1])
+        if (
+            len(sides) < 2
+            or not rows
+            or any(len(row) != len(rows) for row in rows)
+            or statement.passage.marked("claim")
+        ):
+            continue
+        labels = [re.sub(r"\\(math[a-z]{2,3}?|bm|boldsymbol)(?=[A-Z])", "", bare(side)) for side in sides[:-1]]
+        try:
+            if result := next((_GENERATION[label] for label in labels if label in _GENERATION), None):
+                claims.append((f"{result} = {_written(rows, statement, resolver, 'dfe', False)}", statement))
+            elif labels[0].startswith("J"):
+                at = _where_taken(bare(sides[0]), statement, points)
+                if len(rows) not in points.sizes:
+                    raise Unsure("it does not have one row for each state")
+                if points.is_reordered:
+                    raise Unsure("the text gives the states in another order than their equations")
+                claims.append((f"{at}.jacobian = {_written(rows, statement, resolver, at, True)}", statement))
+        except Unsure as reason:
+            statement.why_not.append(str(reason))
+    return claims
+
+
+def _where_taken(label: str, statement: Statement, points: Equilibria) -> str:
+    point = re.sub(r"^.*?J\|?_?|\|_?", "", label).removeprefix("(").removesuffix(")")
+    kinds = points.kinds.get(point) or {named_kind(f"_{point}") or spoken_of(statement)}
+    is_general = not point or re.fullmatch(r"[\w,]+,\w+|[xX]", point)
+    if len(kinds) == 1 and kinds <= {"dfe", "endemic"} and not (is_general and not spoken_of(statement)):
+        return next(iter(kinds))
+    raise Unsure("it is not clear where this Jacobian is taken; say so with % claim: dfe.jacobian")
+
+
+def marked_claims(statements: list[Statement], resolver: Resolver, points: Equilibria) -> list[tuple[str, Statement]]:
+    """`% claim: ngm.F, ngm.V` names the formulas of the next display in order, and `none` passes one over."""
+    by_passage: dict[Passage, list[Statement]] = {}
+    for statement in statements:
+        by_passage.setdefault(statement.passage, []).append(statement)
+    claims = []
+    for passage, own in by_passage.items():
+        marks = [mark for mark in passage.marked("claim") if not is_whole_claim(f":{mark}")]
+        results = [name.strip() for mark in marks for name in re.split(r",(?![^(\[]*[)\]])", mark)]
+        if len(results) > len(own):
+            raise own[0].start.error("the comment names more claims than this display has formulas", "Remove some.")
+        for result, statement in zip(results, own, strict=False):
+            try:
+                claims += [(_marked(result, statement, resolver, points), statement)] if result != "none" else []
+            except Unsure as reason:
+                remedy = "Mend the formula, or remove the comment that marks it."
+                raise statement.start.error(f"this cannot be read as `{result}`: {reason}", remedy) from None
+    return claims
+
+
+def _marked(result: str, statement: Statement, resolver: Resolver, points: Equilibria) -> str:
+    place = re.match(r"endemic|only\(\w+\)", result)
+    at, sides = place[0] if place else "dfe", statement.equal_sides
+    side = sides[-2] if "charpoly" in result and len(sides) > 1 and bare(sides[-1]) == "0" else sides[-1]
+    if rows := _rows(side):
+        return f"{result} = {_written(rows, statement, resolver, at, 'jacobian' in result)}"
+    if entries(side) and result == at:
+        return points.point_claim(statement, at)
+    variables = set(re.findall(r"charpoly\((\w+)\)", result)) - resolver.own
+    resolver.own |= variables
+    try:
+        formulas = [resolver.formula(entry, statement, at) for entry in entries(side) or [side]]
+    finally:
+        resolver.own -= variables
+    written = ", ".join(map(text, formulas))
+    relation = "~" if "." in written and not names(*formulas) else "="
+    return f"{result} {relation} " + (f"[{written}]" if entries(side) else written)

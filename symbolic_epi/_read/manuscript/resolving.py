@@ -1,0 +1,142 @@
+"""A claim's formula in the model's own terms: the author's abbreviations, and coordinates such as S*."""
+
+import re
+from collections.abc import Collection
+
+from symbolic_epi._errors import InputError
+from symbolic_epi._read.manuscript.definitions import Definition, Definitions, is_too_large
+from symbolic_epi._read.manuscript.sampling import agree
+from symbolic_epi._read.manuscript.statements import Statement
+from symbolic_epi._read.manuscript.tokens import Token, Tokens, joined
+from symbolic_epi._syntax.tree import Expr, Sym, names, reachable, substitute
+
+MARKS = ("starstar", "star", "0", "bar", "hat", "tilde", "dagger")
+_MAX_DEPTH = 12
+_MAX_STEPS = 2000
+_FREE = re.compile(r"free|\bDFE\b|bebas|(without|no|absence of( the)?) (infection|disease|virus)|uninfected", re.I)
+_ENDEMIC = re.compile(r"endemi[ck]|\bEE\b|interior|coexist|(positive|infected|infection) (equilibri|steady)", re.I)
+_OTHER = re.compile(r"boundary|trivial|\balone\b|\bstrain\b|serotype|(mosquito|vector|predator|immune|CTL)-free", re.I)
+
+
+class Unsure(Exception):
+    """Why a formula is not checked."""
+
+
+def spoken_of(statement: Statement) -> str:
+    """The equilibrium that the sentence last names: "dfe", "endemic", "other", or "" for none."""
+    lead = statement.lead
+    if _OTHER.search(lead):
+        return "other"
+    cues = [(found.end(), "dfe") for found in _FREE.finditer(lead)]
+    cues += [(found.end() - 20 * lead.endswith("un", 0, found.start()), "endemic") for found in _ENDEMIC.finditer(lead)]
+    return max(cues)[1] if cues else ""
+
+
+class Resolver:
+    """Abbreviations that claims need are added to `where`."""
+
+    def __init__(self, definitions: Definitions, statements: list[Statement], extra: Collection[str]) -> None:
+        self.definitions, self.vocabulary = definitions, definitions.vocabulary
+        self.states = list(definitions.equations)
+        totals = names(*(total.size for total in definitions.totals))
+        self.constants = {*definitions.parameters, *totals, *extra}
+        self.own = {*self.states, *definitions.where, *self.constants}
+        self.varying = {x for x in self.own if set(reachable([Sym(x)], definitions.where)) & set(self.states)}
+        self.where: dict[str, tuple[Expr, Token]] = {}
+        self._mentions: dict[str, set[Statement]] = {}
+        self._steps = 0
+        for statement in statements:
+            for side in statement.sides:
+                for name, _ in self.vocabulary.mentioned(side):
+                    self._mentions.setdefault(name, set()).add(statement)
+        self.marks = {found[1] for name in self._mentions if (found := self.coordinate(name))}
+        definitions.context.is_model = False
+
+    def coordinate(self, name: str) -> tuple[str, str] | None:
+        """The state or total, and the mark, of a name such as `S_h_star` or `S_h0`."""
+        for mark in MARKS if name not in self.own else ():
+            if name.endswith(mark) and (base := name.removesuffix(mark).removesuffix("_")) in self.varying:
+                return base, mark
+        return None
+
+    def formula(self, tokens: Tokens, statement: Statement, at: str, has_states: bool = False) -> Expr:
+        """`at` is the equilibrium that the claim is about. Raises Unsure."""
+        self._steps = 0
+        return self._resolved(tokens, statement, at, has_states, ())
+
+    def _resolved(self, tokens: Tokens, statement: Statement, at: str, has_states: bool, path: tuple[str, ...]) -> Expr:
+        self._steps += 1
+        if len(path) > _MAX_DEPTH or self._steps > _MAX_STEPS:
+            raise Unsure("its definitions are nested too deeply")
+        try:
+            expr = self.definitions.parse(tokens, statement)
+        except InputError as error:
+            raise Unsure(error.args[0]) from None
+        meanings = {name: self._meaning(name, statement, at, has_states, path) for name in names(expr)}
+        if is_too_large(expr := substitute(expr, meanings)):
+            raise Unsure("it is too large")
+        return expr
+
+    def _meaning(self, name: str, statement: Statement, at: str, has_states: bool, path: tuple[str, ...]) -> Expr:
+        if name in self.varying and not has_states:
+            if name in self.states or not at:
+                raise Unsure(f"it uses the state `{name}`")
+            return self._at(name, at)
+        if name in self.own:
+            return Sym(name)
+        if name in path:
+            raise Unsure(f"`{name}` is defined in terms of itself")
+        found = [d for d in self.definitions.of(name) if self._may_define(d, statement)]
+        if coordinate := self.coordinate(name):
+            base, mark = coordinate
+            # R_0 is a reproduction number far more often than a coordinate of R.
+            is_number = name.startswith("R_") and mark == "0" and found
+            if not is_number and not (mark == "0" and len(found) == 1):
+                if not at or (at != "dfe" and mark != "0" and len(self.marks - {"0"}) > 1 and not has_states):
+                    raise Unsure(f"it is not clear which equilibrium `{name}` belongs to")
+                return self._at(base, "dfe" if mark == "0" else at)
+        if not found:
+            # A name that stands nowhere else is probably a slip, and the check will say that the model lacks it.
+            if self._mentions.get(name) == {statement} and not path and not name.startswith(("R_", "rho")):
+                return Sym(name)
+            raise Unsure(f"`{name}` is not in the model, and no formula for it was found")
+        return self._abbreviation(name, found, statement, at, has_states, (*path, name))
+
+    def _may_define(self, definition: Definition, user: Statement) -> bool:
+        statement = definition.statement
+        if definition.arguments or statement is user or joined(definition.formula) in ("0", "1"):
+            return False
+        return not statement.is_conditional or statement.passage.is_display
+
+    def _at(self, name: str, at: str) -> Expr:
+        if name in self.states:
+            return Sym(f"{at}[{name}]")
+        inner = self.definitions.where[name]
+        return substitute(inner, {x: self._at(x, at) for x in names(inner) if x in self.varying})
+
+    def _abbreviation(
+        self, name: str, found: list[Definition], user: Statement, at: str, has_states: bool, path: tuple[str, ...]
+    ) -> Expr:
+        nearby = [d for d in found if d.statement.passage.section == user.passage.section]
+        values: list[tuple[Expr, Statement]] = []
+        doubt = None
+        for _, statement, _ in nearby or found:
+            for side in statement.equal_sides[1:]:
+                try:
+                    values.append((self._resolved(side, statement, at, has_states, path), statement))
+                    break
+                except Unsure as reason:
+                    doubt = reason
+        values = [pair for pair in values if names(pair[0])] or values
+        if not values:
+            raise Unsure(f"in `{name}`, {doubt}" if len(path) == 1 else str(doubt))
+        value, statement = values[0]
+        known = self.definitions.where | {key: expr for key, (expr, _) in self.where.items()}
+        if not all(agree(value, other, known) for other, _ in values[1:]):
+            raise Unsure(f"`{name}` has several definitions")
+        for _, source in values:
+            source.is_read = True
+        is_plain = all(inner in self.own or inner in self.where for inner in names(value))
+        if is_plain and self.where.setdefault(name, (value, statement.start))[0] == value:
+            return Sym(name)
+        return value

@@ -1,0 +1,134 @@
+"""Passages as statements: one equation or chain each, however it was spread over rows and columns."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from symbolic_epi._read.manuscript.layout import COLUMN, GAP, OPERATORS, RELATIONS, ROW, WORDS, is_unfinished, plain
+from symbolic_epi._read.manuscript.passages import Passage
+from symbolic_epi._read.manuscript.tokens import CLOSING, OPENING, Token, Tokens, text_at
+
+DOUBT = r"\doubt"
+_SOFT = (ROW, COLUMN, GAP)
+_LINKS = OPERATORS | RELATIONS
+_CONDITION = re.compile(
+    r"\b(if|when|whenever|unless|case|suppos\w+|setting|putting|at|limit|jika|ketika|saat|apabila|bila)\b"
+    r"(?!.*\b(where|with|let|here|dengan)\b)[^$]{0,25}(\$(\s|,|and|or|dan)*)*$|\bfor\s*$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(eq=False)
+class Statement:
+    """`relations` stand between the `sides`. `lead` is the sentence so far."""
+
+    sides: list[Tokens]
+    relations: list[str]
+    start: Token
+    passage: Passage
+    lead: str
+    position: int = 0
+    is_read: bool = False
+    why_not: list[str] = field(default_factory=list)
+
+    @property
+    def equal_sides(self) -> list[Tokens]:
+        """Up to the first relation that is not an equality."""
+        count = next((at for at, sign in enumerate(self.relations) if sign not in ("=", r"\defined")), len(self.sides))
+        return self.sides[: count + 1]
+
+    @property
+    def is_conditional(self) -> bool:
+        """Whether it is only supposed, as in "when p = 0"."""
+        return bool(_CONDITION.search(self.lead[-120:]))
+
+
+def find_statements(passages: list[Passage]) -> list[Statement]:
+    found: list[Statement] = []
+    merged: list[tuple[Passage, list[Token]]] = []
+    for passage in passages:
+        if "skip" in passage.marked("read") or not (tokens := plain(passage.tokens)):
+            continue
+        if merged and _runs_on(*merged[-1], passage, tokens):
+            merged[-1][1].extend(tokens)
+        else:
+            merged.append((passage, tokens))
+    for passage, tokens in merged:
+        for words, whole in _joined(list(_chunks(tokens))):
+            sides, relations = _sides(whole)
+            found.append(Statement(sides, relations, whole[0], passage, f"{passage.sentence} {words}", len(found)))
+    return found
+
+
+def _runs_on(before: Passage, earlier: Tokens, passage: Passage, tokens: Tokens) -> bool:
+    """Whether one formula is broken over two displays, or over two pieces of inline maths."""
+    if re.sub(r"\\(begin|end)\{\w+\}|\\\w+|[\s\\>]", "", passage.prose) or before.is_display != passage.is_display:
+        return False
+    first = next((token.text for token in tokens if token.text not in _SOFT), "")
+    return first in _LINKS or is_unfinished([token for token in earlier[-10:] if token.text not in _SOFT])
+
+
+def _chunks(tokens: Tokens) -> Iterator[tuple[list[str], list[Token]]]:
+    """Each unbroken run of a formula, after the breaks that precede it."""
+    breaks: list[str] = []
+    run: list[Token] = []
+    opened: list[str] = []
+    for at, token in enumerate(tokens):
+        text, following = token.text, text_at(tokens, at + 1)
+        if text in OPENING:
+            opened.append(text)
+        elif text in CLOSING and opened:
+            opened.pop()
+        if opened and text in _SOFT and not (opened[-1] == r"\matrix" and text != GAP):
+            continue
+        in_number = text_at(tokens, at - 1).isdigit() and following.isdigit() and not tokens[at + 1].spaced
+        in_number = in_number and text_at(tokens, at - 2) not in ("_", "^")
+        is_stop = text == "." and (following in ("", *_SOFT) or following.startswith(WORDS))
+        is_break = text in (*_SOFT, ";", ":") or is_stop or text.startswith(WORDS) or (text == "," and not in_number)
+        if opened or not is_break:
+            run.append(token)
+            continue
+        if run:
+            yield breaks, run
+            breaks, run = [], []
+        breaks.append(text)
+    if run:
+        yield breaks, run
+
+
+def _joined(chunks: list[tuple[list[str], list[Token]]]) -> list[tuple[str, list[Token]]]:
+    whole: list[tuple[str, list[Token]]] = []
+    words = ""
+    for at, (breaks, run) in enumerate(chunks):
+        words = " ".join(text.removeprefix(WORDS) for text in breaks if text.startswith(WORDS)) or words
+        if not whole:
+            whole.append((words, run))
+            continue
+        current = whole[-1][1]
+        is_soft = all(text in _SOFT for text in breaks)
+        is_open = is_unfinished(current)
+        next_breaks, next_run = chunks[at + 1] if at + 1 < len(chunks) else ([], [])
+        is_left_side = text_at(next_run, 0) in RELATIONS and all(text in _SOFT for text in next_breaks)
+        is_new = is_left_side or len(_sides(run)[0]) > 1
+        if is_soft and (is_open or run[0].text in _LINKS):
+            # A sign that ends one row and is repeated on the next is one sign.
+            is_repeated = is_open and ROW in breaks and run[0].text == current[-1].text
+            current += [*run[0].saying(DOUBT), *run] if is_repeated and run[0].text == "-" else run[is_repeated:]
+        elif ROW in breaks and run[0].text in OPERATORS and not is_new:
+            current += run
+        elif is_soft and not is_new and len(_sides(current)[0]) > 1:
+            current += run if set(breaks) == {COLUMN} else [*run[0].saying(DOUBT), *run]
+        else:
+            whole.append((words, run))
+    return whole
+
+
+def _sides(tokens: Tokens) -> tuple[list[Tokens], list[str]]:
+    sides, relations, start, depth = [], [], 0, 0
+    for at, token in enumerate(tokens):
+        depth += (token.text in OPENING) - (token.text in CLOSING)
+        if token.text in RELATIONS and depth <= 0:
+            sides.append(tokens[start:at])
+            relations.append(token.text)
+            start = at + 1
+    return [*sides, tokens[start:]], relations

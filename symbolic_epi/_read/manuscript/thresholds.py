@@ -1,0 +1,143 @@
+"""Claims about the reproduction number, under whatever name it has."""
+
+import re
+from typing import NamedTuple
+
+from symbolic_epi._read.manuscript.resolving import Resolver, Unsure
+from symbolic_epi._read.manuscript.statements import Statement
+from symbolic_epi._read.manuscript.symbols import Symbol, whole_symbol
+from symbolic_epi._read.manuscript.tokens import Tokens, joined
+from symbolic_epi._syntax.text import text
+from symbolic_epi._syntax.tree import Expr, Num, names, reachable
+
+_NAMED = re.compile(r"reproducti(on|ve) (number|ratio|rate)|bilangan reproduksi", re.IGNORECASE)
+_THRESHOLD = re.compile(r"reprodu[ck]|threshold|ambang", re.IGNORECASE)
+_PARTIAL = re.compile(r"invasion|type reprod|\bstrain\b|sub-?model|-only|special case|reduces to", re.IGNORECASE)
+_CONTROLLED = ("c", "e", "v", "eff", "vac", "con", "0c", "0v", "0_c", "0_v")
+
+
+class Printed(NamedTuple):
+    symbol: Symbol
+    statement: Statement
+    formulas: list[Expr]
+    is_squared: bool
+
+    @property
+    def is_basic(self) -> bool:
+        return (self.symbol.sub + self.symbol.sup).lower() in ("0", "o") and not self.symbol.accent
+
+
+def threshold_claims(
+    statements: list[Statement], resolver: Resolver, controls: list[str], has_values: bool
+) -> tuple[list[tuple[str, Statement]], list[str]]:
+    """The claims, and the controls: those given, or else the parameters that only Rc has."""
+    printed = [found for statement in statements if (found := _printed(statement, statements, resolver))]
+    if any(joined(p.symbol.exponent) == "1" for p in printed):
+        printed = [p for p in printed if not p.symbol.exponent]
+    where = resolver.definitions.where | {name: expr for name, (expr, _) in resolver.where.items()}
+
+    def used(group: list[Printed]) -> list[str]:
+        return reachable((formula for p in group for formula in p.formulas), where)
+
+    basic = [p for p in printed if p.is_basic]
+    parts = {name for p in printed for name in used([p]) if name != p.symbol.name}
+    others = [p for p in printed if not p.is_basic and p.symbol.name not in parts and any(map(names, p.formulas))]
+    if len({p.symbol.name for p in others}) > 1 or basic:
+        others = [p for p in others if (p.symbol.sub + p.symbol.sup).lower() in _CONTROLLED]
+        others = others if len({p.symbol.name for p in others}) == 1 else []
+    others = [p for p in others if p.symbol.font or _THRESHOLD.search(p.statement.lead) or p.symbol.sub in ("c", "e")]
+    if not controls and any(map(names, (f for p in basic for f in p.formulas))):
+        only = set(used(others)) - set(used(basic))
+        # A number that lacks much of what R0 has belongs to a part of the model, as the vectors' does.
+        is_whole = set(used(basic)) & resolver.constants <= set(used(others))
+        controls = [name for name in resolver.definitions.parameters if name in only and is_whole]
+    claims = []
+    for p in basic + (others if controls or not basic else []):
+        is_controlled = bool(controls) and (not p.is_basic or bool(set(used([p])) & set(controls)))
+        result = ("Rc" if is_controlled else "R0") + "^2" * p.is_squared
+        result = f"ngm.{result}" if result[:2] in resolver.own else result
+        for formula in p.formulas:
+            if names(formula):
+                claims.append((f"{result} = {text(formula)}", p.statement))
+            elif has_values and isinstance(formula, Num):
+                claims.append((f"{result} ~ {text(formula)}", p.statement))
+            else:
+                p.statement.why_not.append("a number needs one value for each parameter")
+    for p in printed:
+        if p not in basic + others or (p in others and basic and not controls):
+            p.statement.why_not += ["it is not clear which reproduction number this is"] * (not p.statement.is_read)
+    return claims, controls
+
+
+def _printed(statement: Statement, statements: list[Statement], resolver: Resolver) -> Printed | None:
+    sides = statement.equal_sides
+    if statement.relations[len(sides) - 1 : len(sides)] == [r"\approx"]:
+        sides = statement.sides[: len(sides) + 1]
+    symbol = whole_symbol(sides[0])
+    if len(sides) < 2 or not symbol or statement.passage.marked("claim") or not _is_number(symbol, statement, resolver):
+        return None
+    if joined(sides[0]).endswith("(t)") or joined(sides[-1]).isdigit() or _is_coordinate(symbol, statement, statements):
+        return None
+    if _PARTIAL.search(statement.lead) or _is_special_case(statement, statements, resolver):
+        statement.why_not.append("it seems to be about a special case or a part of the model")
+        return None
+    formulas = []
+    for side in sides[1:]:
+        if not _only_names_it(side):
+            try:
+                formulas.append(resolver.formula(side, statement, "dfe"))
+            except Unsure as reason:
+                statement.why_not.append(str(reason))
+    is_squared = joined(symbol.exponent) == "2"
+    return Printed(symbol if is_squared else symbol.labelled() or symbol, statement, formulas, is_squared)
+
+
+def _is_number(symbol: Symbol, statement: Statement, resolver: Resolver) -> bool:
+    name = resolver.vocabulary.name(symbol)
+    if symbol.dots or name in resolver.varying:
+        return False
+    if symbol.base == "R":
+        is_coordinate = resolver.coordinate(name) and not (symbol.sub == "0" and name.count("_") == 1)
+        return not is_coordinate and bool(symbol.sub or symbol.font or _NAMED.search(statement.lead))
+    is_announced = re.search(rf"({_NAMED.pattern})\W+(is|as|adalah)( given by)?\W*$", statement.lead, re.IGNORECASE)
+    return bool(is_announced) and name not in resolver.own and symbol.base != "rho"
+
+
+def _is_coordinate(symbol: Symbol, statement: Statement, statements: list[Statement]) -> bool:
+    """A plain R_0 beside S_0, or given as R(0), is the value of a state."""
+    if symbol.name != "R_0" or _THRESHOLD.search(statement.lead):
+        return False
+    near = statements[max(0, statement.position - 2) : statement.position + 3]
+    beside = (
+        whole_symbol(s.sides[0])
+        for s in near
+        if s is not statement and s.lead.strip(" $,") == statement.lead.strip(" $,")
+    )
+    if not symbol.font and sum(bool(s and s.sub == "0" and s.base != "R") for s in beside) > 1:
+        return True
+    starts = (s for s in statements if joined(s.sides[0]) == "R(0)" and len(s.sides) > 1)
+    mentions_start = re.search(r"[A-Z]_\{?0", joined(statement.sides[1])) and "-" in joined(statement.sides[1])
+    return bool(mentions_start) and any(whole_symbol(s.sides[1]) == symbol for s in starts)
+
+
+def _is_special_case(statement: Statement, statements: list[Statement], resolver: Resolver) -> bool:
+    """As in "if p = 0, then R_0 = ...", or "R_0 = ... when p = 0"."""
+    for other in statements[max(0, statement.position - 2) : statement.position + 2]:
+        symbol = whole_symbol(other.sides[0])
+        earlier, later = sorted((other, statement), key=lambda s: s.position)
+        in_sentence = later.lead.strip().startswith(earlier.lead.strip()[:40]) and "$" in later.lead
+        is_supposed = other.is_conditional or other.lead.rstrip().endswith("(")
+        if (
+            symbol
+            and symbol.name in resolver.constants
+            and other.relations[:1] == ["="]
+            and in_sentence
+            and is_supposed
+        ):
+            return joined(other.sides[1]) != "0" or not re.search("basic|absence|without", later.lead)
+    return False
+
+
+def _only_names_it(side: Tokens) -> bool:
+    """As the spectral radius of a matrix does."""
+    return bool(re.fullmatch(r"(\\rho|r)[(\[].*(\^\{-1\}|[(\[](\\math\w+)?\{?[A-Z]\}?(_.)?)[)\]]", joined(side)))
