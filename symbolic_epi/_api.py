@@ -14,6 +14,7 @@ from symbolic_epi._analysis import catalogue, results
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.overview import assumptions, notes
+from symbolic_epi._analysis.printed_matrices import with_comparable_matrices
 from symbolic_epi._analysis.stated_totals import with_totals_fixed
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._errors import InputError
@@ -32,7 +33,7 @@ _DIGITS = 30
 
 def loaded(source: str | Path) -> ModelData:
     """How a manuscript was read is always printed, since only its author can tell a misreading."""
-    model = with_totals_fixed(load(source))
+    model = with_comparable_matrices(with_totals_fixed(load(source)))
     for line in model.reading:
         print(line, file=sys.stderr, flush=True)
     return model

@@ -142,3 +142,20 @@ def test_a_report_reads_back(tmp_path):
     assert (model.states, set(model.parameters)) == (original.states, set(original.parameters))
     assert len(model.claims) > 4
     assert main(["check", str(report)]) == 0
+
+
+def test_a_special_case_is_not_the_reproduction_number(read):
+    model = read(SIR + r"$$R_0 = \beta\Lambda/(\mu(\gamma + \mu))$$ If $\gamma = 0$, then $R_0 = \beta\Lambda/\mu^2$.")
+    assert [claim.that for claim in model.claims] == ["R0 = beta*Lambda/(mu*(gamma + mu))"]
+    assert any("special case" in line for line in model.reading)
+
+
+def test_a_total_in_a_threshold_is_its_disease_free_value(read):
+    model = read(r"$$S' = -bSI, \quad I' = bSI - gI, \quad R' = gI$$ with $N = S + I + R$. So $R_0 = bN/g$.")
+    assert [claim.that for claim in model.claims] == ["R0 = b*(dfe[S] + dfe[I])/g"]
+
+
+def test_a_matrix_for_other_infected_states_is_not_a_slip(read):
+    model = read(SIR + r"$$F = \begin{pmatrix} \beta & 0 \\ 0 & 0 \end{pmatrix}$$")
+    assert not model.claims
+    assert "other infected states" in model.reading[-1]

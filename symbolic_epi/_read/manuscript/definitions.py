@@ -144,7 +144,7 @@ class Definitions:
     def _define(self, name: str) -> None:
         found = [d for d in self.of(name) if self._names(d.formula) - {name}]
         chosen = [d for d in found if "definition" in d.statement.passage.marked("read")]
-        plain = [d for d in found if not d.statement.is_conditional or self._summands(d.formula)]
+        plain = [d for d in found if not d.statement.is_conditional or self.summands(d.formula)]
         chosen = chosen or [d for d in plain if self._is_near(d.statement)]
         chosen = chosen or [d for d in plain if self._is_plainly_a_definition(d)]
         for definition in found:
@@ -164,9 +164,9 @@ class Definitions:
     def _is_plainly_a_definition(self, definition: Definition) -> bool:
         formula, statement, _ = definition
         is_announced = _DEFINING.search(statement.lead) or statement.relations[0] == r"\defined"
-        return bool(self._summands(formula) or (is_announced and self._names(formula) & self.equations.keys()))
+        return bool(self.summands(formula) or (is_announced and self._names(formula) & self.equations.keys()))
 
-    def _summands(self, tokens: Tokens, strangers: int = 0) -> list[str]:
+    def summands(self, tokens: Tokens, strangers: int = 0) -> list[str]:
         """The states of a plain sum of states."""
         symbols = [(symbol := whole_symbol(term)) and symbol.labelled() for term in split(tokens, "+")]
         found = [self.vocabulary.name(symbol) for symbol in symbols if symbol and not symbol.dots]
@@ -176,10 +176,10 @@ class Definitions:
     def _read_totals(self) -> None:
         for statement in self._statements:
             sides = statement.equal_sides
-            at = next((at for at, side in enumerate(sides[:-1]) if self._summands(side, 1)), None)
+            at = next((at for at, side in enumerate(sides[:-1]) if self.summands(side, 1)), None)
             if at is not None:
                 with suppress(InputError):
-                    self._read_total(self._summands(sides[at], 1), self.parse(sides[at + 1], statement), statement)
+                    self._read_total(self.summands(sides[at], 1), self.parse(sides[at + 1], statement), statement)
 
     def _read_total(self, summands: list[str], size: Expr, statement: Statement) -> None:
         if set(reachable([size], self.where)) & self.equations.keys():

@@ -34,8 +34,7 @@ class Equilibria:
 
     def __init__(self, statements: list[Statement], resolver: Resolver) -> None:
         self._statements, self._resolver, self._states = statements, resolver, resolver.states
-        used = set(names(*resolver.definitions.equations.values(), *resolver.definitions.where.values()))
-        self._live = [state for state in self._states if state in used]
+        self._live = resolver.live
         self._orders = {tuple(order) for s in statements for side in s.sides if (order := self._order(side))}
         self._points = {s: point for s in statements if (point := self._point(s))}
         self._patterns = {_zeros(point) for point in self._points.values()} - {()}

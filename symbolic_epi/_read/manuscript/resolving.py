@@ -8,7 +8,7 @@ from symbolic_epi._read.manuscript.definitions import Definition, Definitions, i
 from symbolic_epi._read.manuscript.sampling import agree
 from symbolic_epi._read.manuscript.statements import Statement
 from symbolic_epi._read.manuscript.tokens import Token, Tokens, joined
-from symbolic_epi._syntax.tree import Expr, Sym, names, reachable, substitute
+from symbolic_epi._syntax.tree import ZERO, Expr, Sym, add, names, reachable, substitute
 
 MARKS = ("starstar", "star", "0", "bar", "hat", "tilde", "dagger")
 _MAX_DEPTH = 12
@@ -38,6 +38,8 @@ class Resolver:
     def __init__(self, definitions: Definitions, statements: list[Statement], extra: Collection[str]) -> None:
         self.definitions, self.vocabulary = definitions, definitions.vocabulary
         self.states = list(definitions.equations)
+        used = set(reachable(definitions.equations.values(), definitions.where))
+        self.live = [state for state in self.states if state in used]
         totals = names(*(total.size for total in definitions.totals))
         self.constants = {*definitions.parameters, *totals, *extra}
         self.own = {*self.states, *definitions.where, *self.constants}
@@ -95,6 +97,8 @@ class Resolver:
                 if not at or (at != "dfe" and mark != "0" and len(self.marks - {"0"}) > 1 and not has_states):
                     raise Unsure(f"it is not clear which equilibrium `{name}` belongs to")
                 return self._at(base, "dfe" if mark == "0" else at)
+        if at and (sums := [states for d in found if (states := self.definitions.summands(d.formula))]):
+            return add(*(self._at(state, at) for state in sums[0]))
         if not found:
             # A name that stands nowhere else is probably a slip, and the check will say that the model lacks it.
             if self._mentions.get(name) == {statement} and not path and not name.startswith(("R_", "rho")):
@@ -104,13 +108,20 @@ class Resolver:
 
     def _may_define(self, definition: Definition, user: Statement) -> bool:
         statement = definition.statement
-        if definition.arguments or statement is user or joined(definition.formula) in ("0", "1"):
+        if definition.arguments or statement is user or statement.is_special_case:
+            return False
+        if joined(definition.formula) in ("0", "1"):
             return False
         return not statement.is_conditional or statement.passage.is_display
 
     def _at(self, name: str, at: str) -> Expr:
-        if name in self.states:
+        if name in self.live:
             return Sym(f"{at}[{name}]")
+        if name in self.states:
+            # Equilibria leave counters out, and without infection nothing has been counted.
+            if at == "dfe":
+                return ZERO
+            raise Unsure(f"no equation uses `{name}`, so it has no value at an equilibrium")
         inner = self.definitions.where[name]
         return substitute(inner, {x: self._at(x, at) for x in names(inner) if x in self.varying})
 

@@ -29,6 +29,7 @@ class Statement:
     lead: str
     position: int = 0
     is_read: bool = False
+    is_special_case: bool = False
     why_not: list[str] = field(default_factory=list)
 
     @property

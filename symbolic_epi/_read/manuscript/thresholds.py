@@ -79,6 +79,7 @@ def _printed(statement: Statement, statements: list[Statement], resolver: Resolv
     if joined(sides[0]).endswith("(t)") or joined(sides[-1]).isdigit() or _is_coordinate(symbol, statement, statements):
         return None
     if _PARTIAL.search(statement.lead) or _is_special_case(statement, statements, resolver):
+        statement.is_special_case = True
         statement.why_not.append("it seems to be about a special case or a part of the model")
         return None
     formulas = []
@@ -126,6 +127,8 @@ def _is_special_case(statement: Statement, statements: list[Statement], resolver
         symbol = whole_symbol(other.sides[0])
         earlier, later = sorted((other, statement), key=lambda s: s.position)
         in_sentence = later.lead.strip().startswith(earlier.lead.strip()[:40]) and "$" in later.lead
+        # A display often ends its sentence with no full stop.
+        in_sentence &= later.passage is earlier.passage or not later.passage.prose[:1].isupper()
         is_supposed = other.is_conditional or other.lead.rstrip().endswith("(")
         if (
             symbol
