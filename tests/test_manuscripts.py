@@ -61,6 +61,7 @@ def test_right_sides(read, written, meant):
     ("content", "said"),
     [
         (r"$$S' = -\beta S(t-\tau)$$", "delay"),
+        (r"$$S' = -\beta S_\tau$$", "delay"),
         (r"$$D_t^{\alpha} S = -S$$", "fractional"),
         (r"$$\frac{\partial S}{\partial t} = d \Delta S - S$$", "PDE"),
         (r"$$dS = -\mu S\,dt + \sigma S\,dW$$", "stochastic"),
@@ -159,3 +160,9 @@ def test_a_matrix_for_other_infected_states_is_not_a_slip(read):
     model = read(SIR + r"$$F = \begin{pmatrix} \beta & 0 \\ 0 & 0 \end{pmatrix}$$")
     assert not model.claims
     assert "other infected states" in model.reading[-1]
+
+
+@pytest.mark.parametrize("prose", ["where N = S + I", "where $N$ = $S + I$", "where $S + 2I = N$"])
+def test_a_definition_that_was_not_taken_is_named(read, prose):
+    model = read(r"$$S' = -bSI/N, \quad I' = bSI/N - I$$ " + prose)
+    assert any("`N` is read as a parameter" in line for line in model.reading)

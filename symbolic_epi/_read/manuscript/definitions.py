@@ -12,6 +12,7 @@ from symbolic_epi._read.manuscript.statements import Statement
 from symbolic_epi._read.manuscript.symbols import Symbol, Vocabulary, whole_symbol
 from symbolic_epi._read.manuscript.system import Group
 from symbolic_epi._read.manuscript.tokens import Token, Tokens, inside, joined, split
+from symbolic_epi._syntax.parser import DELAY_REMEDY
 from symbolic_epi._syntax.tree import ZERO, Expr, Neg, Sym, add, names, negate, reachable, substitute, walk
 
 MAX_NODES = 20_000
@@ -218,6 +219,19 @@ class Definitions:
                             definition.statement.is_read = True
         return found
 
+    def note_missed_definitions(self) -> None:
+        """Parameters that the text may define backwards, or outside maths."""
+        parameters = set(self.parameters) - self._constants
+        for statement in self._statements:
+            passage, last = statement.passage, whole_symbol(statement.sides[-1])
+            found = re.findall(r"(?<![\w\\])(\w+)(?:\(t\))? ?= ?[A-Za-z]", f"{passage.prose} {passage.after}")
+            if last and not statement.is_read:
+                is_backwards = len(statement.equal_sides) > 1 and self._names(statement.sides[0]) & {*self.equations}
+                found += [last.name] if passage.after.startswith("=") or is_backwards else []
+            for name in sorted(parameters.intersection(found)):
+                note = f"`{name}` is read as a parameter; if the text near here defines it, write ${name} = ...$"
+                self.context.notes.setdefault(note, statement.start)
+
     def refuse_doubts(self) -> None:
         """Functions of time with no formula, and superscripts that may be powers after all."""
         parameters = self.parameters
@@ -227,6 +241,9 @@ class Definitions:
                 problem = f"`{name}` is a function of time, such as a control or stochastic noise, with no formula"
                 remedy = f"Define it in the states, or hold it constant with the comment % parameters: {name}"
                 raise self.context.of_time[name].error(problem, remedy)
+            if name.endswith("_tau") and name.removesuffix("_tau") in self.equations and name not in constant:
+                remedy = f"{DELAY_REMEDY} If it is a constant, add the comment % parameters: {name}"
+                raise self._first.start.error(f"`{name}` seems to be a state with a delay", remedy)
             if name.endswith("_t") and name[0] in "BW" and "d" in parameters:
                 raise self._first.start.error(f"`d{name}` is a stochastic term", "Leave out the noise.")
             if name in self.context.labels:

@@ -71,6 +71,7 @@ def read_manuscript(name: str, content: str, file: str, is_markdown: bool) -> Mo
         definitions.where[key] = parse_expression(formula, definitions.equations, token.place)
         definitions.origins[key] = token
     definitions.refuse_doubts()
+    definitions.note_missed_definitions()
     notes += [f"{token.line}: {note}" for note, token in definitions.context.notes.items()]
 
     document = _Document(file)
