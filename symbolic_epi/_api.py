@@ -259,9 +259,14 @@ class Analysis:
 
         `until` ends the simulations, and `series` adds the section on series solutions.
         """
-        from symbolic_epi._report.files import Options, write_report
+        from symbolic_epi._report.files import report_files
+        from symbolic_epi._report.options import Options
+        from symbolic_epi._report.writing import write_report
 
-        return write_report(self._numbers.model, Path(folder), Options(formats, self._study.budget, until, series))
+        model, wanted = self._numbers.model, [formats] if isinstance(formats, str) else list(formats)
+        return write_report(
+            Path(folder), model.name, report_files(model, Options(wanted, self._study.budget, until, series))
+        )
 
 
 def analyze(

@@ -56,9 +56,18 @@ def _parser() -> argparse.ArgumentParser:
         help=about,
         description=f"{about.capitalize()}, with its certificates, to DIR/<model>/.",
     )
-    report.add_argument("models", nargs="+", metavar="MODEL", help=_MODEL)
+    report.add_argument("models", nargs="+", metavar="MODEL", help=f"{_MODEL}; or a folder of models")
     report.add_argument("-o", "--output", default="reports", type=Path, metavar="DIR", help="default: reports")
-    report.add_argument("--format", default="md,tex", metavar="LIST", help="md, tex or both (default: md,tex)")
+    report.add_argument(
+        "--format", default="md,tex", metavar="LIST", help="of md, tex, html, pdf and docx (default: md,tex)"
+    )
+    report.add_argument("--lang", default="en", metavar="CODE", help="en, or id for Indonesian (default: en)")
+    report.add_argument("--detail", choices=("brief", "full"), default="full", help="brief leaves out the proofs")
+    report.add_argument("--sections", metavar="LIST", help="only these sections, such as model,generation")
+    report.add_argument("--templates", type=Path, metavar="DIR", help="templates that replace those of the same name")
+    report.add_argument("--check", action="store_true", help="write nothing, and fail if a report is stale")
+    report.add_argument("--force", action="store_true", help="also work on models that have not changed")
+    report.add_argument("-j", "--jobs", type=int, metavar="N", help="models at a time (default: one for each core)")
     report.add_argument("--series", action="store_true", help="add the section on series solutions")
 
     show = commands.add_parser(

@@ -3,10 +3,6 @@
 import argparse
 import os
 import sys
-import threading
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -20,26 +16,10 @@ from symbolic_epi._errors import InputError
 from symbolic_epi._model import Claim
 from symbolic_epi._read.files import example_names, example_text, load
 from symbolic_epi._report.data import as_json
+from symbolic_epi._report.progress import announced, say
 from symbolic_epi._report.terminal import as_latex, as_text
 from symbolic_epi._syntax.reasons import NoResult
 from symbolic_epi._syntax.text import text
-
-_QUIET_SECONDS = 2.0
-
-
-def _say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
-
-
-@contextmanager
-def _announced(model: str, work: str) -> Iterator[None]:
-    """Say what is going on if it takes a while."""
-    timer = threading.Timer(_QUIET_SECONDS, _say, [f"{model}: working on {work} ..."])
-    timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
 
 
 def _prepared(options: argparse.Namespace) -> tuple[Study, Numbers]:
@@ -55,10 +35,10 @@ def show(options: argparse.Namespace) -> None:
     study, numbers = _prepared(options)
     results = []
     for name in dict.fromkeys(options.names or main_results(study)):
-        with _announced(study.model.name, name):
+        with announced(study.model.name, name):
             results.append(result(study, numbers, name))
     for note in notes(study, numbers):
-        _say(f"warning: {note}")
+        say(f"warning: {note}")
     if options.json:
         sys.stdout.write(as_json(parameters(study), assumptions(study), results))
         return
@@ -72,23 +52,22 @@ def show(options: argparse.Namespace) -> None:
     print("\n\n".join([*parts, *[f"{'% ' * options.latex}assuming {assumed}"] * bool(assumed)]))
 
 
-def report(options: argparse.Namespace) -> None:
-    from symbolic_epi._report.files import Options, checked_formats, write_report
+def report(options: argparse.Namespace) -> int:
+    from symbolic_epi._build.command import build
+    from symbolic_epi._report.files import checked_options
+    from symbolic_epi._report.options import Options
 
-    formats = checked_formats(part.strip() for part in options.format.split(","))
-    models = [loaded(source) for source in dict.fromkeys(options.models)]
-    for name, count in Counter(model.name.casefold() for model in models).items():
-        if count > 1:
-            raise InputError(f"two models are both called {name}", "Their reports would share a folder: rename one.")
-    prepared = [prepare(model, None, {}, options.budget) for model in models]
-    warnings = [notes(*pair) for pair in prepared]  # all input is checked before anything is written
-    for model, found in zip(models, warnings, strict=True):
-        for note in found:
-            _say(f"warning: {note}")
-        wanted = Options(formats, options.budget, options.until, options.series)
-        paths = write_report(model, options.output, wanted, partial(_announced, model.name))
-        main = [str(path) for path in paths if path.parent == paths[0].parent]
-        _say(f"wrote {', '.join(main)}" + f", and figures in {paths[-1].parent}" * (len(paths) > len(main)))
+    sections = None if options.sections is None else _listed(options.sections)
+    wanted = Options(
+        _listed(options.format), options.budget, options.until, options.series,
+        options.lang, options.detail, sections, options.templates,
+    )  # fmt: skip
+    how = {"check": options.check, "force": options.force, "jobs": options.jobs}
+    return build(options.models, options.output, checked_options(wanted), **how)
+
+
+def _listed(names: str) -> list[str]:
+    return [name.strip() for name in names.split(",")]
 
 
 def simulate(options: argparse.Namespace) -> int:
@@ -107,7 +86,7 @@ def simulate(options: argparse.Namespace) -> int:
     if checked_time(options.step, "the step") and options.method == "auto":
         raise InputError("the method auto chooses its own steps", "Leave out --step, or add --method rk4.")
     until, (study, numbers) = checked_time(options.until), _prepared(options)
-    with _announced(study.model.name, "the simulation"):
+    with announced(study.model.name, "the simulation"):
         try:
             experiment = experiment_at(study, numbers)
         except NoResult as failure:
@@ -120,7 +99,7 @@ def simulate(options: argparse.Namespace) -> int:
         *(f"warning: {n}" for n in notes(study, numbers)),
         *runs.remarks(experiment, path, fixed.step if fixed else None),
     ]:
-        _say(remark)
+        say(remark)
     is_table = extension == "csv"
     content = (
         runs.as_csv(study.model.states, path)
@@ -143,19 +122,19 @@ def check(options: argparse.Namespace) -> int:
     for model in [loaded(source) for source in dict.fromkeys(options.models)]:
         claims = [*model.claims, *map(Claim, options.claim)]
         study, numbers = prepare(model, None, {}, options.budget)
-        found += findings(study, model, claims, partial(_announced, model.name))
+        found += findings(study, model, claims, partial(announced, model.name))
         for note in notes(study, numbers) + [f"{model.name} has no [[claims]], and no --claim was given"] * (
             not claims
         ):
-            _say(f"warning: {note}")
+            say(f"warning: {note}")
     if options.junit:
         write_files(options.junit.parent, {options.junit.name: verdicts.as_junit(found)})
     print(verdicts.as_json(found) if options.json else verdicts.as_terminal(found))
     for finding in found if options.json else ():
         if finding.verdict.error:
-            _say(f"error: {finding.verdict.error}")
+            say(f"error: {finding.verdict.error}")
     for line in verdicts.as_annotations(found) if os.environ.get("GITHUB_ACTIONS") == "true" else ():
-        _say(line)
+        say(line)
     return exit_status(found)
 
 
@@ -168,9 +147,9 @@ def convert(options: argparse.Namespace) -> None:
         raise InputError("the output would replace the model itself", "Give it another name.")
     content, losses = converted(model, options.output)
     for note in [*model.warnings, *losses]:
-        _say(f"warning: {note}")
+        say(f"warning: {note}")
     write_files(options.output.parent, {options.output.name: content})
-    _say(f"wrote {options.output}")
+    say(f"wrote {options.output}")
 
 
 def examples(options: argparse.Namespace) -> None:

@@ -19,7 +19,8 @@ from symbolic_epi._analysis.study import Study
 from symbolic_epi._read.files import load
 from symbolic_epi._report.figures import spectrum
 from symbolic_epi._report.figures.style import Labels
-from symbolic_epi._report.files import Options, report_files
+from symbolic_epi._report.files import report_files
+from symbolic_epi._report.options import Options
 from symbolic_epi._report.typeset.notation import Notation
 from symbolic_epi._syntax.tree import Sym, number
 

@@ -18,7 +18,8 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._certificate.format import digest
 from symbolic_epi._certificate.verifying import NotConfirmed, verify
-from symbolic_epi._report.files import Options, report_files
+from symbolic_epi._report.files import report_files
+from symbolic_epi._report.options import Options
 
 SIR = model_text("S' = m - b*S*I - (m + v)*S; I' = b*S*I - (g + m)*I; R' = g*I + v*S - m*R", 'controls = ["v"]')
 MUTATED = [SIR, *map(source, ["sir-hospital-beds", "seir-closed", "ross-macdonald", "sli-vertical-transmission"])]

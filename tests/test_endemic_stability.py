@@ -11,7 +11,8 @@ from oracle import Scope, mp
 from random_models import random_model
 
 from symbolic_epi import analyze
-from symbolic_epi._report.files import Options, report_files
+from symbolic_epi._report.files import report_files
+from symbolic_epi._report.options import Options
 
 ALWAYS = "endemic.stable if endemic.exists"
 

@@ -14,7 +14,8 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.sensitivity import surface
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._numeric import sampling
-from symbolic_epi._report.files import Options, report_files
+from symbolic_epi._report.files import report_files
+from symbolic_epi._report.options import Options
 
 PRODUCT = "S' = m - a*b*c*S*I - m*S; I' = a*b*c*S*I - g*I"
 VALUES = "[values]\nm = 0.1\na = 1\nb = 2\nc = 0.5\ng = 0.5\n"

@@ -16,7 +16,8 @@ from symbolic_epi._analysis.derivation.attraction import attraction_section
 from symbolic_epi._analysis.derivation.shared import Desk
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.study import Study
-from symbolic_epi._report.files import Options, report_files
+from symbolic_epi._report.files import report_files
+from symbolic_epi._report.options import Options
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import walk
 

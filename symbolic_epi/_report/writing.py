@@ -25,3 +25,10 @@ def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> list[Path]
             f"cannot write to {folder}: {error.strerror}", "Choose another place for the output."
         ) from None
     return list(drafts)
+
+
+def write_report(folder: Path, name: str, contents: Mapping[str, str | bytes]) -> list[Path]:
+    """Write one model's report to `folder/name`."""
+    if Path(name).name != name or name in ("", ".", ".."):
+        raise InputError(f"the model's name {name!r} cannot be that of a folder", "Give it a plain name.")
+    return write_files(folder / name, contents)

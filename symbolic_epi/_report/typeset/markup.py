@@ -4,6 +4,7 @@ import re
 from typing import Literal, TypeAlias
 
 Format: TypeAlias = Literal["md", "tex"]
+MACROS: dict[Format, str] = {"md": "formats/markdown.jinja", "tex": "formats/latex.jinja"}
 
 
 class Markup(str):

@@ -20,7 +20,9 @@ class Notation:
         names: Iterable[str] = (),
         latex: Mapping[str, str] = MappingProxyType({}),
         marks: Mapping[str, tuple[str, str]] = MappingProxyType({}),
+        decimal_mark: str = ".",
     ) -> None:
+        self.decimal_mark = decimal_mark
         self._marks = dict(marks)
         self._glyphs: dict[str, Glyph] = {}
         self._looks: set[tuple[str, ...]] = set()

@@ -6,15 +6,14 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
 from jinja2.bccache import Bucket, BytecodeCache
 
+from symbolic_epi._report.language import ENGLISH, Language
 from symbolic_epi._report.typeset.fragments import Fragment
 from symbolic_epi._report.typeset.kit import Kit
 from symbolic_epi._report.typeset.literals import JoiningGenerator, RawLiterals
-from symbolic_epi._report.typeset.markup import Format, Markup, tidy
+from symbolic_epi._report.typeset.markup import MACROS, Format, Markup, tidy
 from symbolic_epi._report.typeset.notation import Notation
 from symbolic_epi._report.typeset.numbers import complex_box
 from symbolic_epi._syntax.tree import Add, Expr, Mul, Neg, Sym
-
-_MACROS = {"md": "formats/markdown.jinja", "tex": "formats/latex.jinja"}
 
 
 def template_folder() -> Path:
@@ -23,14 +22,16 @@ def template_folder() -> Path:
     return report / "templates" if (report / "templates").is_dir() else report.parents[1] / "templates"
 
 
-def render(template: str, format: Format, notation: Notation, context: Mapping[str, object]) -> str:
+def render(
+    template: str, format: Format, notation: Notation, context: Mapping[str, object], language: Language = ENGLISH
+) -> str:
     """Render the template with this name, such as "report.jinja"."""
-    return tidy(_environment(format, notation).get_template(template).render(context), format)
+    return tidy(_environment(format, notation, language).get_template(template).render(context), format)
 
 
 def render_source(source: str, format: Format, notation: Notation, context: Mapping[str, object]) -> str:
     """Render a template that is given as text."""
-    return tidy(_environment(format, notation).from_string(source).render(context), format)
+    return tidy(_environment(format, notation, ENGLISH).from_string(source).render(context), format)
 
 
 def _finished(parts: Iterable[str]) -> Markup:
@@ -70,7 +71,7 @@ class _Compiled(BytecodeCache):
 _COMPILED = _Compiled()
 
 
-def _environment(format: Format, notation: Notation) -> Environment:
+def _environment(format: Format, notation: Notation, language: Language) -> Environment:
     kit = Kit(format, notation)
     environment = _Environment(
         loader=FileSystemLoader(template_folder()),
@@ -85,5 +86,6 @@ def _environment(format: Format, notation: Notation) -> Environment:
     )
     environment.filters.update(join=kit.join, add=kit.add, safe=Markup, symbol=Sym, factor=_as_factor)
     environment.globals.update(kit=kit, tex=kit.tex, sym=Sym, decimal=_decimal)
-    environment.globals["doc"] = environment.get_template(_MACROS[format]).module
+    language.install(environment)
+    environment.globals["doc"] = environment.get_template(MACROS[format]).module
     return environment

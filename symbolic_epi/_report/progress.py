@@ -1,0 +1,23 @@
+"""Messages on standard error."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_QUIET_SECONDS = 2.0
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def announced(model: str, work: str) -> Iterator[None]:
+    """Say what is going on if it takes a while."""
+    timer = threading.Timer(_QUIET_SECONDS, say, [f"{model}: working on {work} ..."])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
