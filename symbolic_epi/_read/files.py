@@ -1,4 +1,4 @@
-"""Model files and the bundled examples. Nothing on this path imports SymPy."""
+"""Model files and the bundled examples. Nothing on this path imports SymPy, unless a .py model does."""
 
 from pathlib import Path
 
@@ -25,6 +25,10 @@ def load(source: str | Path) -> ModelData:
     except OSError as error:
         remedy = "Check the path and the file's permissions."
         raise InputError(f"cannot read this file: {error.strerror}", remedy, Place(file)) from None
+    if path.suffix.lower() == ".py":
+        from symbolic_epi._read.script import read_script
+
+        return read_script(path.stem, data, file)
     if path.suffix.lower() in _SBML:
         from symbolic_epi._read.sbml.reading import read_sbml
 
@@ -58,9 +62,9 @@ def _read(path: Path, file: str) -> bytes:
     if not path.is_file():
         problem = "this is a folder" if path.is_dir() else "this is not an ordinary file"
         raise InputError(problem, "Name a model file, or a bundled example.", place)
-    if path.suffix.lower() not in (".toml", *_SBML, *_MANUSCRIPTS):
+    if path.suffix.lower() not in (".toml", ".py", *_SBML, *_MANUSCRIPTS):
         problem = f"{path.suffix} files cannot be read" if path.suffix else "this file has no .toml suffix"
-        remedy = "Give a .toml, .tex, .md or SBML .xml file. `symbolic-epi examples` has some to start from."
+        remedy = "Give a .toml, .tex, .md, .py or SBML .xml file. `symbolic-epi examples` has some to start from."
         raise InputError(problem, remedy, place)
     with path.open("rb") as stream:
         data = stream.read(MAX_FILE_BYTES + 1)
