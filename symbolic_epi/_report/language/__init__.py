@@ -11,6 +11,7 @@ from symbolic_epi._errors import InputError
 class Language:
     code: str = "en"
     decimal_mark: str = "."
+    hyphenation: tuple[str, ...] = ()
 
     def say(self, english: str) -> str:
         return english
@@ -21,6 +22,10 @@ class Language:
 
 
 ENGLISH = Language()
+
+
+def language_codes() -> list[str]:
+    return [ENGLISH.code]
 
 
 def language_of(code: str) -> Language:

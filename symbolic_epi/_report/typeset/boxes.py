@@ -34,6 +34,9 @@ BESIDE = Joint(" ", 3, lead=r"\times")
 THIN_SPACE = Joint(r"\,", 3, lead=r"\times")
 # MathJax reads a backslash and a space as a macro, and refuses macros in a formula of more than 5 kB.
 COMMA = Joint(r",\, ", 0, trail=",")
+SEMICOLON = Joint(r";\, ", 0, trail=";")
+# The braces keep TeX from spacing it as punctuation.
+DECIMAL_COMMA = "{,}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +109,14 @@ def run(boxes: Sequence[Box], joints: Iterable[Joint]) -> Box:
     return Run(boxes[0].latex + rest, tuple(boxes), between)
 
 
+def list_mark(items: Iterable[str]) -> str:
+    """What separates these pieces of LaTeX in a list: a comma, unless one of them has a decimal comma."""
+    return ";" if any(DECIMAL_COMMA in item for item in items) else ","
+
+
 def separated(boxes: Sequence[Box], joint: Joint) -> Box:
+    if joint is COMMA and list_mark(box.latex for box in boxes) == ";":
+        joint = SEMICOLON
     return run(boxes, [joint] * (len(boxes) - 1)) if boxes else Atom("")
 
 

@@ -65,7 +65,8 @@ def chain(parts: Sequence[Maths | int], notation: Notation) -> Chain:
 
 
 def equations(chains: Sequence[Chain], end: str, frame: Frame, pack: bool = False) -> Display:
-    rows = [row.ending("," if position < len(chains) else end) for position, row in enumerate(chains, 1)]
+    between = boxes.list_mark(row.latex for row in chains)
+    rows = [row.ending(between if position < len(chains) else end) for position, row in enumerate(chains, 1)]
     if len(rows) == 1 or (pack and len(rows) <= 3):
         line = r" \qquad ".join(row.latex for row in rows)
         if frame.fits(line):

@@ -6,17 +6,18 @@ from typing import TypeAlias
 
 from symbolic_epi._report.typeset import boxes
 from symbolic_epi._report.typeset.boxes import Atom, Box, Joint, Power, affixed, fenced
+from symbolic_epi._report.typeset.escape import latex_text
 from symbolic_epi._report.typeset.fragments import Fragment
 from symbolic_epi._report.typeset.numbers import number_box
 from symbolic_epi._report.typeset.symbols import Glyph
 from symbolic_epi._report.typeset.tokens import script
-from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import ONE, Add, Call, Compare, Condition, Div, Expr, Mul, Neg, Num, Pow, Sym, number
 
 Maths: TypeAlias = Expr | Compare | Condition | Fragment
 
 RELATION_LATEX = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "=": "=", "!=": r"\ne"}
-_NUMERIC_START = re.compile(r"[0-9]|\\frac\{[0-9.]+\}\{[0-9.]+\}")
+_DIGITS = r"(?:[0-9.]|\{,\})+"
+_NUMERIC_START = re.compile(rf"[0-9]|\\frac\{{{_DIGITS}\}}\{{{_DIGITS}\}}")
 
 
 def _keyword(word: str, cost: float) -> Joint:
@@ -24,16 +25,17 @@ def _keyword(word: str, cost: float) -> Joint:
     return Joint(rf" \;\text{{ {word} }}\; ", cost, lead=rf"\text{{{word} }}\;")
 
 
-_AND, _OR = _keyword("and", -1), _keyword("or", -2)
-
-
 class Formulas:
     """In an exponent, `slashed` writes a/b for a fraction that would be too small to read."""
 
-    def __init__(self, glyph: Callable[[str], Glyph], slashed: bool = False) -> None:
-        self._glyph = glyph
+    def __init__(
+        self, glyph: Callable[[str], Glyph], mark: str = ".", say: Callable[[str], str] = str, slashed: bool = False
+    ) -> None:
+        self._glyph, self._mark = glyph, mark
+        self._and, self._or = _keyword(latex_text(say("and")), -1), _keyword(latex_text(say("or")), -2)
+        self._true, self._false = latex_text(say("true")), latex_text(say("false"))
         self._slashed = slashed
-        self._in_exponent = self if slashed else Formulas(glyph, slashed=True)
+        self._in_exponent = self if slashed else Formulas(glyph, mark, say, slashed=True)
 
     def box(self, item: Maths | int) -> Box:
         match item:
@@ -41,7 +43,7 @@ class Formulas:
                 return Atom(self._glyph(name).latex)
             case Num(value, written):
                 if written or value.denominator == 1:
-                    return number_box(written or str(value))
+                    return number_box(written or str(value), self._mark)
                 return self._quotient(number(value.numerator), number(value.denominator))
             case Neg(operand):
                 return affixed("-", self._operand(operand))
@@ -94,7 +96,7 @@ class Formulas:
         factor = fenced(above) if isinstance(top, Add) or above.latex.startswith("-") else above
         if not self._slashed:
             return boxes.quotient(above, below, factor)
-        is_single = isinstance(bottom, Sym | Pow | Call) or re.fullmatch(r"[0-9.]+", below.latex)
+        is_single = isinstance(bottom, Sym | Pow | Call) or re.fullmatch(_DIGITS, below.latex)
         above = fenced(above) if isinstance(top, Add) or _is_fraction(top) else above
         return Atom(f"{above.latex}/{(below if is_single else fenced(below)).latex}")
 
@@ -106,7 +108,7 @@ class Formulas:
             glyph = self._glyph(base.name)
             is_bare = not glyph.sup and not glyph.is_compound
         else:
-            is_bare = isinstance(base, Num) and bool(re.fullmatch(r"[0-9.]+", body.latex))
+            is_bare = isinstance(base, Num) and bool(re.fullmatch(_DIGITS, body.latex))
         raised = script("^", self._in_exponent.box(exponent).latex)
         bracketed = body if is_bare else fenced(body)
         if self._slashed or isinstance(exponent, Num | Sym):
@@ -124,12 +126,12 @@ class Formulas:
 
     def _condition(self, condition: Condition) -> Box:
         if not condition.cases or not all(condition.cases):
-            return Atom(rf"\text{{{text(Condition(((),) if condition.cases else ()))}}}")
+            return Atom(rf"\text{{{self._true if condition.cases else self._false}}}")
         cases = []
         for case in condition.cases:
-            box = boxes.separated([self.box(comparison) for comparison in case], _AND)
+            box = boxes.separated([self.box(comparison) for comparison in case], self._and)
             cases.append(fenced(box) if len(case) > 1 and len(condition.cases) > 1 else box)
-        return boxes.separated(cases, _OR)
+        return boxes.separated(cases, self._or)
 
 
 def _factors(expr: Expr) -> Iterator[Expr]:

@@ -74,7 +74,7 @@ def _joint(unit: str) -> Joint | None:
         return boxes.operator(unit)
     if unit in _SPACES:
         return Joint(f" {unit} ", 0)
-    return Joint(", ", 1, trail=",") if unit == "," else None
+    return Joint(f"{unit} ", 1, trail=unit) if unit in (",", ";") else None
 
 
 def _term(parts: list[str], values: Iterator[Box]) -> Box:

@@ -3,6 +3,7 @@
 from enum import IntEnum
 from functools import lru_cache
 
+from symbolic_epi._report.typeset.boxes import DECIMAL_COMMA
 from symbolic_epi._report.typeset.font import MATHS_WIDTHS, TEXT_WIDTHS
 from symbolic_epi._report.typeset.tokens import OPERATORS, RELATIONS, tokenize
 
@@ -53,7 +54,7 @@ def width(latex: str, style: Style = Style.DISPLAY) -> float:
 
 class _Ruler:
     def __init__(self, latex: str) -> None:
-        self._unread = tokenize(latex)[::-1]
+        self._unread = tokenize(latex.replace(DECIMAL_COMMA, "."))[::-1]
 
     def run(self, style: Style, upright: bool, until: str = "}") -> float:
         total, previous = 0.0, ""

@@ -1,6 +1,6 @@
 """The symbols of one document. No two names print alike."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 
 from symbolic_epi._report.typeset.boxes import Box
@@ -12,7 +12,7 @@ class Notation:
     """`latex` overrides names with trusted LaTeX. `marks` maps a derived name to its base name and a superscript.
 
     Where two names would look the same, an override keeps its form, and then the name that spells its subscript
-    with an underscore. The other is spelled out, or gains a star or a prime.
+    with an underscore. The other is spelled out, or gains a star or a prime. `say` translates the words of a condition.
     """
 
     def __init__(
@@ -21,12 +21,13 @@ class Notation:
         latex: Mapping[str, str] = MappingProxyType({}),
         marks: Mapping[str, tuple[str, str]] = MappingProxyType({}),
         decimal_mark: str = ".",
+        say: Callable[[str], str] = str,
     ) -> None:
         self.decimal_mark = decimal_mark
         self._marks = dict(marks)
         self._glyphs: dict[str, Glyph] = {}
         self._looks: set[tuple[str, ...]] = set()
-        self._formulas = Formulas(self.glyph)
+        self._formulas = Formulas(self.glyph, decimal_mark, say)
         for name in sorted(latex):
             if latex[name].strip():
                 self._claim(name, from_latex(latex[name]))

@@ -2,14 +2,14 @@
 
 import re
 
-from symbolic_epi._report.typeset.boxes import MINUS, PLUS, Atom, Box, Joint, Rigid, affixed, separated
+from symbolic_epi._report.typeset.boxes import DECIMAL_COMMA, MINUS, PLUS, Atom, Box, Joint, Rigid, affixed, separated
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
 _DIGITS_TOGETHER = 12
 _WITHIN_NUMBER = Joint("", 6, trail=r"\ldots", lead=r"\ldots")
 
 
-def number_box(written: str) -> Box:
+def number_box(written: str, mark: str = ".") -> Box:
     parts = _DECIMAL.fullmatch(written.strip())
     if parts is None:
         raise ValueError(f"expected a decimal number such as -3.9e-5, but got {written!r}")
@@ -19,20 +19,25 @@ def number_box(written: str) -> Box:
         return Atom(f"{sign}10^{{{exponent}}}")
     scale = rf"\times10^{{{exponent}}}" if exponent else ""
     if len(digits) <= _DIGITS_TOGETHER:
-        return Atom(sign + digits + scale)
-    groups = [Atom(digits[start : start + _DIGITS_TOGETHER]) for start in range(0, len(digits), _DIGITS_TOGETHER)]
-    return Rigid(sign + digits + scale, affixed(sign, separated(groups, _WITHIN_NUMBER), scale))
+        return Atom(sign + _marked(digits, mark) + scale)
+    starts = range(0, len(digits), _DIGITS_TOGETHER)
+    groups = [Atom(_marked(digits[start : start + _DIGITS_TOGETHER], mark)) for start in starts]
+    return Rigid(sign + _marked(digits, mark) + scale, affixed(sign, separated(groups, _WITHIN_NUMBER), scale))
 
 
-def complex_box(real: str, imaginary: str | None) -> Box:
+def _marked(digits: str, mark: str) -> str:
+    return digits.replace(".", DECIMAL_COMMA) if mark == "," else digits
+
+
+def complex_box(real: str, imaginary: str | None, mark: str = ".") -> Box:
     """a + b i, without a part that is zero."""
     if imaginary is None or _is_zero(imaginary):
-        return number_box(real)
+        return number_box(real, mark)
     unit = r"\,\mathrm{i}"
     if _is_zero(real):
-        return affixed("", number_box(imaginary), unit)
-    size = affixed("", number_box(imaginary.removeprefix("-")), unit)
-    return separated([number_box(real), size], MINUS if imaginary.startswith("-") else PLUS)
+        return affixed("", number_box(imaginary, mark), unit)
+    size = affixed("", number_box(imaginary.removeprefix("-"), mark), unit)
+    return separated([number_box(real, mark), size], MINUS if imaginary.startswith("-") else PLUS)
 
 
 def _is_zero(written: str) -> bool:
