@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from symbolic_epi._analysis import catalogue, results
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
-from symbolic_epi._analysis.overview import assumptions, notes
+from symbolic_epi._analysis.overview import assumptions, main_results, notes
 from symbolic_epi._analysis.printed_matrices import with_comparable_matrices
 from symbolic_epi._analysis.stated_totals import with_totals_fixed
 from symbolic_epi._analysis.study import Study
@@ -49,7 +49,7 @@ class Model:
 
     @classmethod
     def load(cls, source: str | Path) -> Model:
-        """From a model file, a manuscript or SBML, or by the name of a bundled example."""
+        """From a model file, a manuscript, SBML or a .py file (which is run), or by the name of a bundled example."""
         model = cls.__new__(cls)
         model._data, model._symbols = loaded(source), {}
         return model
@@ -57,12 +57,21 @@ class Model:
     def __repr__(self) -> str:
         return f"<Model {self._data.name} with states {', '.join(self._data.states)}>"
 
+    def _repr_markdown_(self) -> str:
+        return _typeset(Study(self._data), "model", {"assume": self._data.assume, "results": []})
+
+
+def _typeset(study: Study, kind: str, thing: object) -> str:
+    from symbolic_epi._report.notebook import as_markdown
+
+    return as_markdown(study, kind, thing)
+
 
 class Result:
     """One named result. `status` is "proved", "numeric", "undefined" or "undecided"."""
 
-    def __init__(self, result: results.Result, model: Model) -> None:
-        self._result, self._model = result, model
+    def __init__(self, result: results.Result, model: Model, study: Study) -> None:
+        self._result, self._model, self._study = result, model, study
 
     @property
     def name(self) -> str:
@@ -106,6 +115,12 @@ class Result:
         """In place of `number`, for a property of an equilibrium that has several branches at the values, or none."""
         return _in_mpmath(self._result.branches)
 
+    def code(self, language: str) -> str:
+        """Assignments that compute it, in "python", "r", "matlab", "maple" or "mathematica"."""
+        from symbolic_epi._report.code import Coder
+
+        return Coder(language, self._study)(self._result)
+
     @cached_property
     def _symbols(self) -> dict[str, Any]:
         from symbolic_epi._syntax.to_sympy import to_sympy
@@ -138,6 +153,9 @@ class Result:
     def __repr__(self) -> str:
         return as_text(self._result)
 
+    def _repr_markdown_(self) -> str:
+        return _typeset(self._study, "result", self._result)
+
 
 def _in_mpmath(number: Any) -> Any:
     import mpmath
@@ -161,10 +179,11 @@ class Verdict:
     The other fields are those of `check --json`, and are None where they do not apply.
     """
 
-    def __init__(self, finding: Finding) -> None:
+    def __init__(self, finding: Finding, study: Study) -> None:
         from symbolic_epi._report.verdicts import explanation, fields
 
         self._finding, self._fields, self._lines = finding, fields(finding), explanation(finding)
+        self._study = study
 
     @property
     def verdict(self) -> str:
@@ -196,6 +215,9 @@ class Verdict:
     def __repr__(self) -> str:
         return "\n  ".join([self.verdict, *self._lines])
 
+    def _repr_markdown_(self) -> str:
+        return _typeset(self._study, "verdict", self._finding)
+
 
 def prepare(
     model: ModelData, scenario: str | None, values: Mapping[Any, object], budget: float
@@ -221,14 +243,14 @@ class Analysis:
         if not isinstance(name, str):
             raise InputError(f"{name!r} is not the name of a result", 'Names are strings, as in analysis["R0"].')
         if name not in self._results:
-            self._results[name] = Result(catalogue.result(self._study, self._numbers, name), self._model)
+            self._results[name] = Result(catalogue.result(self._study, self._numbers, name), self._model, self._study)
         return self._results[name]
 
     @property
     def assume(self) -> list[Any]:
         """Every inequality that the results rest on beside positivity, the inferred ones too, in SymPy."""
         where, _ = results.definitions_for(self._study, results.formulas_in(assumed := assumptions(self._study)))
-        holder = Result(results.Result("assume", "undecided", where=where), self._model)
+        holder = Result(results.Result("assume", "undecided", where=where), self._model, self._study)
         return [holder._converted(comparison) for comparison in assumed]
 
     @property
@@ -245,7 +267,7 @@ class Analysis:
         (finding,) = findings(self._study, self._numbers.model, [Claim(claim, free=tuple(map(str, free)))])
         if finding.verdict.error:
             raise finding.verdict.error
-        return Verdict(finding)
+        return Verdict(finding, self._study)
 
     def report(
         self,
@@ -254,19 +276,34 @@ class Analysis:
         *,
         until: float | None = None,
         series: bool = False,
+        lang: str = "en",
+        detail: str = "full",
+        sections: Iterable[str] | None = None,
+        templates: str | Path | None = None,
     ) -> list[Path]:
         """Write `folder/<model>/report.md` and the rest, and return the files' paths.
 
-        `until` ends the simulations, and `series` adds the section on series solutions.
+        The keywords are the options of the report command.
         """
         from symbolic_epi._report.files import report_files
         from symbolic_epi._report.options import Options
         from symbolic_epi._report.writing import write_report
 
-        model, wanted = self._numbers.model, [formats] if isinstance(formats, str) else list(formats)
-        return write_report(
-            Path(folder), model.name, report_files(model, Options(wanted, self._study.budget, until, series))
-        )
+        chosen, own = None if sections is None else _listed(sections), None if templates is None else Path(templates)
+        options = Options(_listed(formats), self._study.budget, until, series, lang, detail, chosen, own)
+        return write_report(Path(folder), self._model._data.name, report_files(self._numbers.model, options))
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {self._model._data.name}>"
+
+    def _repr_markdown_(self) -> str:
+        """The model and its main results."""
+        found = [self[name]._result for name in main_results(self._study)]
+        return _typeset(self._study, "model", {"assume": assumptions(self._study), "results": found})
+
+
+def _listed(names: Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
 
 
 def analyze(

@@ -11,7 +11,7 @@ from pathlib import Path
 from symbolic_epi._errors import InputError
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
-_MODEL = "a .toml model file, a .tex or .md manuscript, an SBML .xml file, or the name of a bundled example"
+_MODEL = "a .toml model file, a .tex or .md manuscript, an SBML .xml file, a .py file (which is run), or an example"
 _NAMES = """\
 result names:
   R0, Rc, R0(I_1)           reproduction numbers: without controls, with them, of one strain
@@ -63,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     report.add_argument("--lang", default="en", metavar="CODE", help="en, or id for Indonesian (default: en)")
     report.add_argument("--detail", choices=("brief", "full"), default="full", help="brief leaves out the proofs")
-    report.add_argument("--sections", metavar="LIST", help="only these sections, such as model,generation")
+    report.add_argument("--sections", metavar="LIST", help="only these sections, such as model,reproduction")
     report.add_argument("--templates", type=Path, metavar="DIR", help="templates that replace those of the same name")
     report.add_argument("--check", action="store_true", help="write nothing, and fail if a report is stale")
     report.add_argument("--force", action="store_true", help="also work on models that have not changed")
@@ -82,6 +82,8 @@ def _parser() -> argparse.ArgumentParser:
     style = show.add_mutually_exclusive_group()
     style.add_argument("--json", action="store_true", help="print JSON")
     style.add_argument("--latex", action="store_true", help="print LaTeX")
+    languages = ("python", "r", "matlab", "maple", "mathematica")
+    style.add_argument("--code", type=str.lower, choices=languages, help="print assignments in this language")
 
     about = "check hand-derived formulas: a verdict, a counterexample and the smallest repair"
     check = commands.add_parser(

@@ -44,9 +44,15 @@ def show(options: argparse.Namespace) -> None:
         return
     assumed = " and ".join(map(text, assumptions(study)))
     if options.latex:
-        from symbolic_epi._report.files import notation_of
+        from symbolic_epi._report.context import notation_of
 
         parts = [as_latex(found, notation_of(study).inline) for found in results]
+    elif options.code:
+        from symbolic_epi._report.code import Coder
+
+        coder = Coder(options.code, study)
+        print("\n\n".join([*map(coder, results), *[coder.comment(f"assuming {assumed}")] * bool(assumed)]))
+        return
     else:
         parts = list(map(as_text, results))
     print("\n\n".join([*parts, *[f"{'% ' * options.latex}assuming {assumed}"] * bool(assumed)]))
@@ -75,7 +81,7 @@ def simulate(options: argparse.Namespace) -> int:
     from symbolic_epi._analysis.fixed_steps import stepped
     from symbolic_epi._analysis.simulation import checked_time, grid
     from symbolic_epi._report import runs
-    from symbolic_epi._report.files import notation_of
+    from symbolic_epi._report.context import notation_of
     from symbolic_epi._report.writing import write_files
 
     extension = options.output.suffix[1:].lower() if options.output else "csv"

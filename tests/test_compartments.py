@@ -12,11 +12,11 @@ from oracle import System, close, mp
 from symbolic_epi._analysis.derivation.compartments import compartments
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._read.files import load
+from symbolic_epi._report.context import notation_of
 from symbolic_epi._report.figures.chart import SMALLEST_SCALE
 from symbolic_epi._report.figures.compartments import draw, laid_out
 from symbolic_epi._report.figures.sheet import bezier
 from symbolic_epi._report.figures.style import PAGE, Labels, rendered
-from symbolic_epi._report.files import notation_of
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import reachable

@@ -18,9 +18,9 @@ from symbolic_epi._analysis.simulation import Experiment
 from symbolic_epi._analysis.start import start
 from symbolic_epi._api import prepare
 from symbolic_epi._numeric.ode import Path
+from symbolic_epi._report.context import notation_of
 from symbolic_epi._report.figures import time_course
 from symbolic_epi._report.figures.style import Labels, rendered
-from symbolic_epi._report.files import notation_of
 
 SIS = "S' = g*I - b*S*I; I' = b*S*I - g*I"
 SIR = "S' = m - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I - m*R"

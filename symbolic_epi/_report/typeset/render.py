@@ -1,9 +1,11 @@
 """Rendering a template as Markdown or LaTeX. templates/formats/latex.jinja lists what a template can use."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader, StrictUndefined, pass_context
 from jinja2.bccache import Bucket, BytecodeCache
 
 from symbolic_epi._report.language import ENGLISH, Language
@@ -13,7 +15,11 @@ from symbolic_epi._report.typeset.literals import JoiningGenerator, RawLiterals
 from symbolic_epi._report.typeset.markup import MACROS, Format, Markup, tidy
 from symbolic_epi._report.typeset.notation import Notation
 from symbolic_epi._report.typeset.numbers import complex_box
+from symbolic_epi._report.typeset.sandbox import OwnTemplates, Sandbox, faults_told
 from symbolic_epi._syntax.tree import Add, Expr, Mul, Neg, Sym
+
+# Marks a place to fill in later. A user's text cannot hold it, as it loses its control characters.
+PLACEHOLDER = "\0"
 
 
 def template_folder() -> Path:
@@ -22,11 +28,29 @@ def template_folder() -> Path:
     return report / "templates" if (report / "templates").is_dir() else report.parents[1] / "templates"
 
 
+class Typesetter:
+    """One document's templates, which share their numbering. `own` is a folder of templates that come first."""
+
+    def __init__(
+        self, format: Format, notation: Notation, language: Language = ENGLISH, own: Path | None = None
+    ) -> None:
+        self._format = format
+        self._guard: Callable[[], AbstractContextManager[None]] = partial(faults_told, own) if own else nullcontext
+        with self._guard():
+            self._environment = _environment(format, notation, language, own)
+        self.globals = self._environment.globals
+
+    def render(self, template: str, context: Mapping[str, object]) -> str:
+        """Render the template with this name, such as "report.jinja"."""
+        with self._guard():
+            rendered = self._environment.get_template(template).render(context)
+        return tidy(rendered.replace(PLACEHOLDER, ""), self._format)
+
+
 def render(
     template: str, format: Format, notation: Notation, context: Mapping[str, object], language: Language = ENGLISH
 ) -> str:
-    """Render the template with this name, such as "report.jinja"."""
-    return tidy(_environment(format, notation, language).get_template(template).render(context), format)
+    return Typesetter(format, notation, language).render(template, context)
 
 
 def render_source(source: str, format: Format, notation: Notation, context: Mapping[str, object]) -> str:
@@ -54,6 +78,10 @@ class _Environment(Environment):
     concat = staticmethod(_finished)
 
 
+class _Sandboxed(_Environment, Sandbox):
+    pass
+
+
 class _Compiled(BytecodeCache):
     """Each rendering has an environment of its own, but the templates need compiling only once."""
 
@@ -71,11 +99,11 @@ class _Compiled(BytecodeCache):
 _COMPILED = _Compiled()
 
 
-def _environment(format: Format, notation: Notation, language: Language) -> Environment:
-    kit = Kit(format, notation)
-    environment = _Environment(
-        loader=FileSystemLoader(template_folder()),
-        bytecode_cache=_COMPILED,
+def _environment(format: Format, notation: Notation, language: Language, own: Path | None = None) -> Environment:
+    kit, built_in = Kit(format, notation), FileSystemLoader(template_folder())
+    environment = (_Sandboxed if own else _Environment)(
+        loader=ChoiceLoader([OwnTemplates(own), built_in, PrefixLoader({"builtin": built_in})]) if own else built_in,
+        bytecode_cache=None if own else _COMPILED,  # the sandbox's checks are compiled in
         undefined=StrictUndefined,
         # With the context, so that no constant is escaped at compile time: the formats share the compiled code.
         finalize=pass_context(lambda _, value: kit.show(value)),
