@@ -283,7 +283,7 @@ class Writer:
         if known and (written := self._field.atoms[min(known.variables)].written):
             return written
         if polynomial.length == 2 and any(self._field.atoms[index].written for index in polynomial.variables):
-            opened = self._field.expand(polynomial, lambda i: self.tidy.is_sum(i) and not self._field.atoms[i].name)
+            opened = self._without_brackets(polynomial)
             polynomial = opened if opened.length == 2 else polynomial  # 1 - p - q + q
         terms, ring = self._ordered(polynomial.terms()), self._field.ring
         groups: list[Expr] = []
@@ -303,11 +303,22 @@ class Writer:
                 )
                 rest = [term for term in rest if index not in dict(term[0])]
             groups += [self._term(*term) for term in rest]
-        return add(*groups)
+        total = add(*groups)
+        if _repeats_a_term(total) and (opened := self._without_brackets(polynomial)) != polynomial and opened.length > 1:
+            return min(self._sum(opened, depth), total, key=size)  # a + b + a
+        return total
+
+    def _without_brackets(self, polynomial: Rat) -> Rat:
+        return self._field.expand(polynomial, lambda i: self.tidy.is_sum(i) and not self._field.atoms[i].name)
 
     def _term(self, monomial: Monomial, coefficient: int) -> Expr:
         ordered = sorted(monomial, key=lambda item: self._rank(item[0]))
         return multiply(number(coefficient), *(power(self._atom(index), exponent) for index, exponent in ordered))
+
+
+def _repeats_a_term(total: Expr) -> bool:
+    terms = total.terms if isinstance(total, Add) else ()
+    return len({term.operand if isinstance(term, Neg) else term for term in terms}) < len(terms)
 
 
 def _positive_first(parts: Iterable[Expr]) -> Expr:
