@@ -16,7 +16,8 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from symbolic_epi._analysis.catalogue import is_result_word
-from symbolic_epi._errors import Place
+from symbolic_epi._errors import InputError, Place
+from symbolic_epi._read.fields import MAX_TEXT_LENGTH
 from symbolic_epi._syntax.parser import MAX_DEPTH, Parser
 from symbolic_epi._syntax.tree import ZERO, Add, Compare, Expr, Mul, Neg, Relation, Sym, children, walk
 
@@ -89,6 +90,10 @@ class ClaimParser(Parser):
     """`own` are the model's names, which win over those of results. It notes where each formula stands in the text."""
 
     def __init__(self, text: str, states: Collection[str], own: Collection[str], place: Place | None = None) -> None:
+        if len(text) > MAX_TEXT_LENGTH:
+            raise InputError(
+                f"this claim has more than {MAX_TEXT_LENGTH:,} characters", "Name its parts in [where].", place
+            )
         super().__init__(text, states, place)
         self.text, self.own, self._printed = text, own, False
         self._spans: dict[int, tuple[Side, Span]] = {}

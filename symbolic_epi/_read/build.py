@@ -14,6 +14,8 @@ from symbolic_epi._syntax.parser import parse_comparisons
 from symbolic_epi._syntax.tree import Compare, Expr, names
 
 MAX_SCENARIOS = 200
+MAX_CLAIMS = 1000
+MAX_ASSUMPTIONS = 1000
 NAME_TABLES = ("where", "new_infections", "disease_free", "rescale", "values", "initial", "symbols")
 KEYS = ("title", "source", "equations", "infected", "controls", "assume", *NAME_TABLES, "scenarios", "claims")
 
@@ -49,7 +51,7 @@ class _Builder:
         disease_free = self._disease_free(infected)
         rescale = self._rescale()
         values, initial, scenarios = self._numbers()
-        claims = self.keys["claims"].items("[[claims]], in double brackets") if "claims" in self.keys else []
+        claims = self._list("claims", "[[claims]], in double brackets", MAX_CLAIMS)
         return ModelData(
             name=name,
             equations=_trees(self.equations),
@@ -76,6 +78,9 @@ class _Builder:
         fields = table.named(f"a heading [{key}], and under it lines of the form name = ...")
         self.places |= {f"{key}.{name}": field.source.place(field) for name, field in fields.items()}
         return fields
+
+    def _list(self, key: str, example: str, most: int) -> list[Field]:
+        return self.keys[key].at_most(most).items(example) if key in self.keys else []
 
     def _formulas(self, key: str) -> dict[str, Formula]:
         return {name: field.formula(self.of_time) for name, field in self.tables[key].items()}
@@ -158,7 +163,7 @@ class _Builder:
 
     def _assume(self) -> tuple[Compare, ...]:
         found: dict[Compare, None] = {}
-        for field in self.keys["assume"].items('assume = ["p < 1"]') if "assume" in self.keys else []:
+        for field in self._list("assume", 'assume = ["p < 1"]', MAX_ASSUMPTIONS):
             value = field.value
             if not isinstance(value, str | Compare):
                 raise field.wrong_type("an inequality", 'it in quotes, as in "p < 1"')
@@ -171,8 +176,10 @@ class _Builder:
                 for side in (Formula(comparison.left, field), Formula(comparison.right, field)):
                     self.scope.refuse_states(side, "an assumption", "Assume inequalities among parameters only.")
                     self.scope.refuse_unknown(side)
-                    self.scope.measure(side)
+                    self.scope.count_written_out(side)
                 found[comparison] = None
+                if len(found) > MAX_ASSUMPTIONS:
+                    raise field.error(f"there are more than {MAX_ASSUMPTIONS:,} assumptions", "Remove some.")
         return tuple(found)
 
     def _numbers(self) -> tuple[dict[str, Formula], dict[str, Formula], dict[str, dict[str, Formula]]]:

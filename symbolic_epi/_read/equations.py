@@ -5,10 +5,9 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from symbolic_epi._read.fields import Field, Formula, quoted
-from symbolic_epi._syntax.parser import parse_expression
 from symbolic_epi._syntax.tokens import INVISIBLE, MINUS_SIGNS, PRIMES
 
-MAX_STATES = 2000
+MAX_STATES = 1000
 
 _FORM = "Write each equation as S' = ... or dS/dt = ..., on a line of its own."
 _STATE = rf"([^\W{PRIMES}]+)"
@@ -34,14 +33,8 @@ class Equation(NamedTuple):
         if self.right is None:
             return self.field.formula(states)
         start, end = self.right
-        text = self.field.text()[start:end]
-        start += len(text) - len(text.lstrip())
-        expr = parse_expression(
-            text.lstrip(),
-            states,
-            blame=lambda problem, remedy, offset: self.field.error(problem, remedy, start + offset),
-        )
-        return Formula(expr, self.field, start)
+        text = str(self.field.value)[start:end]
+        return self.field.formula_at(text.lstrip(), end - len(text.lstrip()), states)
 
 
 def find_equations(field: Field) -> dict[str, Equation]:
@@ -54,7 +47,7 @@ def find_equations(field: Field) -> dict[str, Equation]:
                 problem = f"`{state}` has a second equation" + (f"; the first is on line {line}" if line else "")
                 raise equation.field.error(problem, "Keep one, or rename one of the states.", equation.head)
             if len(found) == MAX_STATES:
-                raise equation.field.error(f"there are more than {MAX_STATES} states", "Merge some.", equation.head)
+                raise equation.field.error(f"there are more than {MAX_STATES:,} states", "Merge some.", equation.head)
             found[state] = equation
     if not found:
         raise field.error("there are no equations", _FORM)

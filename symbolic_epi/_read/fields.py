@@ -12,10 +12,22 @@ from typing import NamedTuple, TypeAlias
 
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._syntax.parser import FUNCTIONS, KEYWORDS, TIME, parse_expression
-from symbolic_epi._syntax.tokens import INVISIBLE, NAME, excerpt_at, spelled, tokenize
+from symbolic_epi._syntax.tokens import (
+    INVISIBLE,
+    LONG_NAME,
+    MAX_FORMULA_LENGTH,
+    MAX_NAME_LENGTH,
+    NAME,
+    excerpt_at,
+    spelled,
+    tokenize,
+)
 from symbolic_epi._syntax.tree import Expr, divide, number
 
 KeyPath: TypeAlias = tuple[str | int, ...]
+MAX_ENTRIES = 5000
+MAX_TEXT_LENGTH = 20_000
+MAX_ALL_FORMULAS = 500_000  # characters
 _MOST_LISTED = 20
 _LONGEST_SHOWN = 60
 
@@ -32,6 +44,7 @@ class Source:
 
     # About the text as a whole, such as an encoding that was assumed.
     warnings: Sequence[str] = ()
+    parsed = 0  # characters of formulas so far
 
     def __init__(self, prefix: str = "") -> None:
         self._prefix = prefix
@@ -68,16 +81,25 @@ class Field:
     def text(self) -> str:
         if not isinstance(self.value, str):
             raise self.wrong_type("text", "it in quotes")
+        if len(self.value) > MAX_TEXT_LENGTH:
+            raise self.error(f"`{self.label}` has more than {MAX_TEXT_LENGTH:,} characters", "Shorten it.")
         return self.value
+
+    def at_most(self, most: int) -> Field:
+        if isinstance(self.value, Mapping | list | tuple) and len(self.value) > most:
+            raise self.error(f"`{self.label}` has more than {most:,} entries", "Remove some, or split the model.")
+        return self
 
     def items(self, example: str) -> list[Field]:
         if not isinstance(self.value, list | tuple):
             raise self.wrong_type("a list", example)
+        self.at_most(MAX_ENTRIES)
         return [Field(item, (*self.path, index), self.source) for index, item in enumerate(self.value)]
 
     def table(self, example: str, keys: Collection[str] | None = None) -> dict[str, Field]:
         if not isinstance(self.value, Mapping):
             raise self.wrong_type("a table", example)
+        self.at_most(MAX_ENTRIES)
         fields = {str(key): Field(item, (*self.path, str(key)), self.source) for key, item in self.value.items()}
         for key, field in fields.items():
             if keys is not None and key not in keys:
@@ -104,6 +126,8 @@ class Field:
 
     def checked_name(self, written: str, offset: int | None = None) -> str:
         name = spelled(written.strip().strip(INVISIBLE).removesuffix("(t)"))
+        if len(name) > MAX_NAME_LENGTH:
+            raise self.error(*LONG_NAME, offset)
         if not NAME.fullmatch(name):
             remedy = "Give one name that starts with a letter and has only letters, digits and _, such as I_h."
             raise self.error(f"{quoted(written)} cannot be a name", remedy, offset)
@@ -112,10 +136,22 @@ class Field:
             raise self.error(f"`{name}` is {meaning}, so it cannot be a name", "Choose another name.", offset)
         return name
 
+    def formula_at(self, written: str, start: int, states: Collection[str]) -> Formula:
+        """Of a part of this field's text."""
+
+        def blame(problem: str, remedy: str, offset: int) -> InputError:
+            return self.error(problem, remedy, start + offset)
+
+        expr = parse_expression(written, states, blame=blame)
+        self.source.parsed += len(written)
+        if self.source.parsed > MAX_ALL_FORMULAS:
+            raise blame(f"the formulas have more than {MAX_ALL_FORMULAS:,} characters in all", "Split the model.", 0)
+        return Formula(expr, self, start)
+
     def formula(self, states: Collection[str] = ()) -> Formula:
         value = self.value
         if isinstance(value, str):
-            return Formula(parse_expression(value, states, blame=self.error), self)
+            return self.formula_at(value, 0, states)
         if isinstance(value, Expr):
             return Formula(value, self)
         if isinstance(value, bool) or not isinstance(value, Digits | numbers.Number):
@@ -142,7 +178,7 @@ class Formula(NamedTuple):
         offset = self.start
         if name and isinstance(self.field.value, str):
             with suppress(InputError):
-                tokens = tokenize(self.field.value[offset:], self.field.error)
+                tokens = tokenize(self.field.value[offset : offset + MAX_FORMULA_LENGTH], self.field.error)
                 offset += next((token.offset for token in tokens if token.text == name), 0)
         return self.field.error(problem, remedy, offset)
 

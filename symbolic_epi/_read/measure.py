@@ -15,7 +15,7 @@ from symbolic_epi._syntax.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, 
 
 MAX_EXPONENT = 1000
 MAX_DEGREE = 10_000
-MAX_WRITTEN_OUT = 1_000_000
+MAX_WRITTEN_OUT = 100_000
 MAX_BITS = 10_000
 
 # Exact where it can be. A float only tells the sign and the size; None is unknown.

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping
 
-from symbolic_epi._read.fields import Field, Formula, choices
-from symbolic_epi._read.measure import Measure, dependency_order, measure
+from symbolic_epi._read.fields import MAX_ENTRIES, Field, Formula, choices
+from symbolic_epi._read.measure import MAX_WRITTEN_OUT, Measure, dependency_order, measure
 from symbolic_epi._syntax.parser import TIME, TIME_REMEDY
 from symbolic_epi._syntax.tree import Expr, names, reachable, substitute
 
@@ -18,6 +18,7 @@ class Scope:
         self._formulas = where
         self._unused = dict(self.where)
         self._measures: dict[str, Measure] = {}
+        self._written_out = 0
         self._state_behind = {state: state for state in self.states}
         for name in dependency_order(where, where):
             self._measures[name] = measure(where[name], self._measures)
@@ -37,10 +38,19 @@ class Scope:
                 self._unused.pop(name, None)
             elif name not in self.states:
                 self.parameters[name] = None
+        if len(self.parameters) > MAX_ENTRIES:
+            raise formula.error(f"there are more than {MAX_ENTRIES:,} parameters", "Merge some.")
         return size
 
     def measure(self, formula: Formula) -> Measure:
         return measure(formula, self._measures)
+
+    def count_written_out(self, formula: Formula) -> None:
+        """Values and assumptions are kept with their definitions put in, so their sizes add up."""
+        self._written_out += self.measure(formula).size
+        if self._written_out > MAX_WRITTEN_OUT:
+            problem = f"with definitions put in, the values and assumptions have more than {MAX_WRITTEN_OUT:,} symbols"
+            raise formula.error(problem, "Simplify the definitions that they repeat.")
 
     def varying(self, expr: Expr) -> str:
         """The first name in the formula that is a state or depends on one, or "" if there is none."""

@@ -25,7 +25,7 @@ def read_values(fields: Mapping[str, Field], scope: Scope, others: Collection[st
         if not isinstance(formula.expr, Num):
             scope.refuse_states(formula, "a value", "Write it with numbers and parameters.")
             scope.refuse_unknown(formula, others)
-            scope.measure(formula)
+            scope.count_written_out(formula)
             formula = formula._replace(expr=scope.written_out(formula.expr))
         values[name] = formula
     return values

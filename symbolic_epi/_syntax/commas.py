@@ -18,6 +18,8 @@ def thousands_problem(written: str) -> tuple[str, str]:
 
 def with_decimal_points(tokens: list[Token], blame: Blame, has_tuples: bool) -> list[Token]:
     """In a list, or in brackets after a name, a comma stays a separator. With `has_tuples`, it does in any brackets."""
+    if all(token.kind != "," for token in tokens):
+        return tokens
     found: list[Token] = []
     separating: list[bool] = []
     at = 0

@@ -37,6 +37,9 @@ _LOWERED = re.compile("_?([₀-₉ₐ-ₜᵢ-ᵥⱼ]+)")
 _JOINED_GREEK = re.compile(f"[{''.join(GREEK)}][^\\W\\d_]|[^\\W_][{''.join(GREEK)}]")
 _SPELL_GREEK = str.maketrans(GREEK)
 _EXCERPT_WIDTH = 100
+MAX_NAME_LENGTH = 200
+MAX_FORMULA_LENGTH = 100_000
+LONG_NAME = (f"this name has more than {MAX_NAME_LENGTH} characters", "Shorten it.")
 
 
 class Token(NamedTuple):
@@ -49,6 +52,9 @@ class Token(NamedTuple):
 
 def tokenize(text: str, blame: Blame) -> list[Token]:
     """The tokens, and then an "end" that stands just after the last."""
+    if len(text) > MAX_FORMULA_LENGTH:
+        problem = f"this formula has more than {MAX_FORMULA_LENGTH:,} characters"
+        raise blame(problem, "Name its parts in [where].", 0)
     tokens = []
     end = 0
     for match in _TOKEN.finditer(text):
@@ -94,6 +100,8 @@ def _unstyled(name: str) -> str:
 
 
 def _checked_name(written: str, offset: int, blame: Blame) -> str:
+    if len(written) > MAX_NAME_LENGTH:
+        raise blame(*LONG_NAME, offset)
     if written.isascii() and written[0] != "_":
         return written
     if _JOINED_GREEK.search(_unstyled(written)):
