@@ -1,5 +1,6 @@
 """Limits on work. A FLINT call cannot be interrupted, so each is charged by its size before it starts."""
 
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,8 +11,10 @@ from symbolic_epi._syntax.reasons import Code, Undecided
 STEP_WORK = 60_000_000
 OPERATION_WORK = 100
 MOST_TERMS = 150_000
-STEP_SECONDS = 30.0
+STEP_SECONDS = 20.0  # of CPU
 _USUAL_WIDTH = 150
+_WORK_BETWEEN_GUARDS = 5000
+_MOST_BYTES, _LEAST_ROOM = 850e6, 500e6
 
 
 class OverBudget(Undecided):
@@ -19,8 +22,16 @@ class OverBudget(Undecided):
         super().__init__("the algebra passed its limit on " + limit + ", which {} raises", Code("--budget"))
 
 
+def _peak_bytes() -> int:
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
 class Meter:
-    """Counts work, so that a step gives up at the same place on every machine. The clock is only a last guard."""
+    """Counts work, so that a step gives up at the same place on every machine. Time and memory are last guards."""
 
     def __init__(self, scale: float = 1.0) -> None:
         self.scale = scale
@@ -28,6 +39,9 @@ class Meter:
         self._left = STEP_WORK * scale
         self._deadline = float("inf")
         self._weight = 1.0
+        self._unguarded = 0
+        self._seconds = STEP_SECONDS * scale
+        self._most_bytes = max(_MOST_BYTES * max(scale, 1), _peak_bytes() + _LEAST_ROOM)
 
     def widen(self, variables: int) -> None:
         """A term takes a byte for every variable of the ring, so in a wide one each costs more."""
@@ -38,8 +52,18 @@ class Meter:
         if work > self._left:
             raise OverBudget
         self._left -= work
-        if time.monotonic() > self._deadline:
+        self._unguarded += work
+        if self._unguarded > _WORK_BETWEEN_GUARDS:
+            self.guard()
+
+    def guard(self) -> None:
+        """For a long loop that does no algebra."""
+        if time.process_time() > self._deadline:
             raise OverBudget("time")
+        if (peak := _peak_bytes()) > self._most_bytes:
+            self._most_bytes = peak  # later steps may reuse what this one frees
+            raise OverBudget("memory")
+        self._unguarded = 0
 
     def hold(self, terms: int) -> None:
         if terms * self._weight > self._most_terms:
@@ -48,12 +72,19 @@ class Meter:
     @contextmanager
     def step(self) -> Iterator[None]:
         """A whole budget. The step that it interrupts is not charged."""
-        left, seconds = self._left, self._deadline - time.monotonic()
-        self._left, self._deadline = STEP_WORK * self.scale, time.monotonic() + STEP_SECONDS * self.scale
+        left, seconds = self._left, self._deadline - time.process_time()
+        self._left, self._deadline = STEP_WORK * self.scale, time.process_time() + self._seconds
         try:
             yield
+        except MemoryError:
+            raise OverBudget("memory") from None
+        except OverflowError:
+            raise Undecided("a number is too large or too small to hold") from None
         finally:
-            self._left, self._deadline = left, time.monotonic() + seconds
+            if time.process_time() > self._deadline:
+                # A model that runs out one clock tends to run out those of dozens of steps.
+                self._seconds = max(self._seconds / 4, min(self._seconds, self.scale))
+            self._left, self._deadline = left, time.process_time() + seconds
 
     @contextmanager
     def attempt(self, work: int) -> Iterator[None]:

@@ -21,6 +21,7 @@ from symbolic_epi._syntax.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, 
 
 Kind = Literal["symbol", "defined", "radical", "root", "exp", "log", "pow", "max", "min"]
 _PROBES, _MANY = 40, 20
+_HIGHEST_ORDER = 999  # of a radical; x^0.9731 is a general power, as its relation would have 10,000 terms
 
 
 @dataclass
@@ -153,6 +154,8 @@ class Field:
         """The root that is not negative."""
         if self.is_zero(radicand):
             return self.zero
+        if order > _HIGHEST_ORDER:
+            return self.apply("pow", (radicand, self.constant(Fraction(1, order))))
         if (value := radicand.as_number()) is not None and value >= 0:
             root = Fraction(int(fmpz(value.numerator).root(order)), int(fmpz(value.denominator).root(order)))
             if root**order == value:
@@ -161,7 +164,8 @@ class Field:
 
     def apply(self, kind: Kind, arguments: tuple[Rat, ...]) -> Rat:
         first, numbers = arguments[0], [n for argument in arguments if (n := argument.as_number()) is not None]
-        if kind == "pow" and (exponent := arguments[1].as_number()) is not None:
+        exponent = arguments[1].as_number() if kind == "pow" else None
+        if exponent is not None and (exponent.denominator <= _HIGHEST_ORDER or self.is_zero(first)):
             base = first if exponent.denominator == 1 else self.radical(first, exponent.denominator)
             return base**exponent.numerator if exponent >= 0 else self.divide(self.one, base**-exponent.numerator)
         if (kind == "pow" and first == self.one) or (kind == "exp" and self.is_zero(first)):

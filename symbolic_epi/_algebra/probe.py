@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from typing import TYPE_CHECKING
 
@@ -33,7 +34,23 @@ class Probe:
         atom = self._atoms[index]
         if atom.kind == "defined":
             self._values[index] = fmpz(self(atom.parts[0]))
-        elif atom.kind in ("radical", "root"):
-            roots = nmod_poly([self(coefficient) for coefficient in atom.relation], PRIME).roots()
-            self._values[index] = fmpz(min(int(root) for root, _ in roots))
+        elif atom.kind == "radical":
+            self._values[index] = _radical(self(atom.parts[0]), atom.order)
+        elif atom.kind == "root":
+            atom.value.ring.meter.spend(len(atom.parts) ** 3 // 10)
+            self._values[index] = _least_root([self(coefficient) for coefficient in atom.parts])
         self._settled.add(index)
+
+
+def _least_root(coefficients: list[int]) -> fmpz:
+    return fmpz(min(int(root) for root, _ in nmod_poly(coefficients, PRIME).roots()))
+
+
+def _radical(radicand: int, order: int) -> fmpz:
+    """Only the part of the order that divides PRIME - 1 needs a search: the rest is undone by a power."""
+    shared = math.gcd(order, PRIME - 1)
+    period = (PRIME - 1) // shared
+    if pow(radicand, period, PRIME) > 1:
+        raise ValueError("no root")
+    rest = pow(radicand, pow(order // shared, -1, period), PRIME)
+    return _least_root([-rest % PRIME, *[0] * (shared - 1), 1])

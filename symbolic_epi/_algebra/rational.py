@@ -9,13 +9,14 @@ from typing import TypeAlias
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from symbolic_epi._algebra.budget import Meter
+from symbolic_epi._algebra.budget import Meter, OverBudget
 
 Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (variable, exponent), by variable
 
 _POWER = re.compile(r"x(\d+)(?:\^(\d+))?")
 _GCD_WORK, _FACTOR_WORK = 100, 400  # per term
 _SHORT = 12
+_HIGHEST_DEGREE, _MOST_BITS = 20_000, 400_000  # of a power
 _MERGING = 60  # a product whose terms would have to merge by more than this is not begun
 
 
@@ -50,7 +51,12 @@ class Ring:
         return Rat(self, top, bottom, frozenset())
 
     def sum(self, terms: Iterable[Rat]) -> Rat:
-        return sum(terms, self.zero)
+        """Each addition copies both sides, so many polynomials are added in pairs."""
+        parts = list(terms)
+        if len(parts) > _SHORT and all(part.is_polynomial for part in parts):
+            while len(parts) > 2:
+                parts = [sum(parts[at : at + 2], self.zero) for at in range(0, len(parts), 2)]
+        return sum(parts, self.zero)
 
     def product(self, factors: Iterable[Rat]) -> Rat:
         total = self.one
@@ -185,6 +191,13 @@ class Rat:
             return (self.ring.one / self) ** -exponent
         if exponent < 2:
             return self if exponent else self.ring.one
+        if not self:
+            return self
+        scale, parts = max(self.ring.meter.scale, 1), self._parts()
+        degree = max(int(part.total_degree()) for part in parts)
+        bits = max(part.leading_coefficient().bit_length() for part in parts)
+        if degree * exponent > _HIGHEST_DEGREE * scale or bits * exponent > _MOST_BITS * scale:
+            raise OverBudget("the size of a formula")
         top, bottom = (self ** (exponent // 2))._parts()
         self.ring.meter.spend((top.leading_coefficient() * bottom.leading_coefficient()).bit_length() * 10)
         square = Rat(self.ring, self._times(top, top), self._times(bottom, bottom))

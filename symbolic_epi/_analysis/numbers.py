@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
@@ -34,6 +35,7 @@ from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.dynamics import general_jacobian
 from symbolic_epi._proof.elimination import System, explore
 from symbolic_epi._proof.spectral import Splitting
+from symbolic_epi._syntax.digits import rounded
 from symbolic_epi._syntax.reasons import NoResult, Undecided
 from symbolic_epi._syntax.tree import ONE, Compare, Condition, Expr, Sym, add, reachable, subtract
 
@@ -219,7 +221,7 @@ class Numbers:
                 needed = {x: POSITIVE if x in sick and x not in absent else NONNEGATIVE for x in live}
                 if all(sign_of(point[state]) & sign for state, sign in needed.items()):
                     key = (sum(settled(point[x]) for x in sick), *map(settled, point.values()))
-                    found[tuple(f"{float(x):.14e}" for x in key)] = key, point
+                    found[tuple(Decimal(rounded(Fraction(x), 15)) for x in key)] = key, point
         if not found and not self.is_complete(absent):
             raise Undecided("a numerical search at the values found none, but it can miss one")
         return [point for _, point in sorted(found.values(), key=lambda pair: pair[0])]

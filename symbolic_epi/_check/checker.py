@@ -71,6 +71,8 @@ class Checker:
                 return self._finished(self._verdict(question, explain=True))
         except InputError as error:
             return Verdict("malformed", error=error.at(question.place))
+        except NoResult as failure:
+            return Verdict("undecided", failure.reason)
 
     def _finished(self, verdict: Verdict) -> Verdict:
         study = self._study

@@ -11,17 +11,20 @@ from symbolic_epi._check.floats import Floats, close
 from symbolic_epi._check.reading import Reading, parser_for
 from symbolic_epi._errors import InputError
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import Add, Expr, Sym, names, reachable, walk
+from symbolic_epi._syntax.tree import Add, Expr, Sym, names, reachable, size, walk
 
 _SAMPLES = 8
 _MOST_TRIED = 40
+_LONGEST = 500  # symbols; the search grows with their square
 
 
 def mend(reading: Reading, snippet: str, target: Rat, is_right: Callable[[Expr], bool]) -> Edit | None:
     """An edit that `is_right` has confirmed. To mend a slip inside a definition, the definition is written out."""
-    points = list(_points(reading, snippet, target))
     parser = parser_for(reading.study, snippet, reading.question)
     formula, where = parser.expression(), reading.study.model.where
+    if size(formula) > _LONGEST:
+        return None
+    points = list(_points(reading, snippet, target))
     if not target and not isinstance(formula, Add):  # making one factor cancel would be true, but no help
         return Edit(0, (((0, len(snippet)), "0"),), f"{text(formula)} should be 0")
     if edit := _mend(reading, snippet, points, is_right):

@@ -14,6 +14,18 @@ from symbolic_epi._numeric.roots import real_roots
 from symbolic_epi._syntax.reasons import Code, NoResult
 from symbolic_epi._syntax.tree import Compare, Expr
 
+_MOST_BITS = 200_000
+
+
+def _times_power(factor: Real, base: Real, exponent: int) -> Real:
+    if isinstance(base, fmpq):
+        if (base.height_bits() - 1) * exponent > _MOST_BITS:
+            raise NoNumber("a number is too large or too small to hold")
+        return factor * base**exponent
+    for _ in range(exponent):  # a ball around 0 has no `**`
+        factor = factor * base
+    return factor
+
 
 class Values:
     """`given` are formulas in each other. `fixed` gives numbers to atoms, whatever their meaning."""
@@ -51,8 +63,7 @@ class Values:
         for monomial, coefficient in polynomial.terms():
             term: Real = fmpq(coefficient)
             for index, exponent in monomial:
-                for _ in range(exponent):  # a ball around 0 has no `**`
-                    term = term * atoms[index]
+                term = _times_power(term, atoms[index], exponent)
             total = total + term
         return total
 

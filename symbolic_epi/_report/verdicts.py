@@ -13,7 +13,7 @@ from symbolic_epi._analysis.local.causes import MEANINGS
 from symbolic_epi._check.findings import Finding
 from symbolic_epi._report.data import FORMAT, plain
 from symbolic_epi._report.terminal import number_text
-from symbolic_epi._syntax.digits import exactly
+from symbolic_epi._syntax.digits import exactly, in_full
 from symbolic_epi._syntax.text import text
 
 _WIDTH = 110
@@ -107,7 +107,7 @@ def fields(finding: Finding) -> dict[str, Any]:
         "label": finding.label,
         "that": claim.that,
         "verdict": verdict.verdict,
-        "counterexample": None if point is None else {name: str(value) for name, value in point.items()},
+        "counterexample": None if point is None else {name: in_full(value) for name, value in point.items()},
         "correct": None if verdict.correct is None else correct_text(verdict.correct),
         "repair": verdict.repair and {"says": verdict.repair.says, "that": verdict.repair.that},
         "follows_from": verdict.follows_from,

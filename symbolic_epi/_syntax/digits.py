@@ -17,7 +17,12 @@ def rounded(value: Fraction, digits: int) -> str:
     return f"{number:e}".replace("e+", "e")
 
 
+def in_full(value: Fraction) -> str:
+    """As `str`, which refuses an integer of over 4,300 digits."""
+    return f"{Decimal(value.numerator)}" + (f"/{Decimal(value.denominator)}" if value.denominator > 1 else "")
+
+
 def exactly(value: Fraction) -> str:
     """As a decimal if that is exact and no longer, and otherwise as a fraction."""
-    decimal = rounded(value, 40)
-    return decimal if Fraction(decimal) == value and len(decimal) <= len(str(value)) else str(value)
+    decimal, fraction = rounded(value, 40), in_full(value)
+    return decimal if Fraction(decimal) == value and len(decimal) <= len(fraction) else fraction

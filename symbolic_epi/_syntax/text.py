@@ -1,5 +1,6 @@
 """Formulas as text in the model file's grammar, with explicit `*`."""
 
+from symbolic_epi._syntax.digits import in_full
 from symbolic_epi._syntax.tree import Add, Call, Compare, Condition, Div, Expr, Mul, Neg, Num, Pow, Sym
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -24,7 +25,7 @@ def _written(expr: Expr) -> tuple[str, int]:
         case Sym(name):
             return name, _ATOM
         case Num(value, written):
-            return written or str(value), _ATOM if written or value.denominator == 1 else _PRODUCT
+            return written or in_full(value), _ATOM if written or value.denominator == 1 else _PRODUCT
         case Neg(operand):
             return "-" + _bracketed(operand, _PRODUCT), _SUM
         case Add((first, *rest)):
