@@ -136,9 +136,9 @@ def test_a_step_past_the_budget_leaves_the_rest_of_the_report(tmp_path):
     assert any("--budget" in result.get("reason", "") for result in results.values())
 
 
-def test_one_bad_model_means_that_nothing_is_written(tmp_path):
+def test_a_bad_model_means_that_nothing_is_written(tmp_path):
     with as_file(SIR + "infected = ['X']\n") as path:
-        status, _, err = run("report", "dengue-sir", path, "-o", tmp_path / "out")
+        status, _, err = run("report", path, "-o", tmp_path / "out")
     assert status == 2
     assert "model.toml:6" in err
     assert not (tmp_path / "out").exists()

@@ -304,7 +304,11 @@ class Writer:
                 rest = [term for term in rest if index not in dict(term[0])]
             groups += [self._term(*term) for term in rest]
         total = add(*groups)
-        if _repeats_a_term(total) and (opened := self._without_brackets(polynomial)) != polynomial and opened.length > 1:
+        if (
+            _repeats_a_term(total)
+            and (opened := self._without_brackets(polynomial)) != polynomial
+            and opened.length > 1
+        ):
             return min(self._sum(opened, depth), total, key=size)  # a + b + a
         return total
 

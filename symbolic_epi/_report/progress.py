@@ -9,13 +9,15 @@ _QUIET_SECONDS = 2.0
 
 
 def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    """In one write, so that the lines of several processes do not mix."""
+    print(f"{message}\n", end="", file=sys.stderr, flush=True)
 
 
 @contextmanager
 def announced(model: str, work: str) -> Iterator[None]:
     """Say what is going on if it takes a while."""
     timer = threading.Timer(_QUIET_SECONDS, say, [f"{model}: working on {work} ..."])
+    timer.daemon = True
     timer.start()
     try:
         yield

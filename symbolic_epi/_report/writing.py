@@ -1,34 +1,89 @@
-"""Writing files so that none is ever left half-written."""
+"""Writing files so that none is ever left half-written, and Ctrl-C leaves all of them old or all of them new."""
 
+import errno
 import os
-from collections.abc import Mapping
+import secrets
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import FrameType
 
 from symbolic_epi._errors import InputError
 
 
-def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> list[Path]:
-    drafts = {(path := folder / name): path.with_name(f".{path.name}.{os.getpid()}.tmp") for name in contents}
+@contextmanager
+def on_signals(handler: Callable[[int, FrameType | None], None]) -> Iterator[None]:
+    """Handle the requests to stop. Only the main thread gets them, and one that is ignored stays ignored."""
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) not in (signal.SIG_IGN, None)]
+    before = {number: signal.signal(number, handler) for number in numbers if is_main}
     try:
-        for path in drafts:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            for draft, content in zip(drafts.values(), contents.values(), strict=True):
-                draft.write_bytes(content.encode() if isinstance(content, str) else content)
-            for path, draft in drafts.items():
-                draft.replace(path)
-        finally:
-            for draft in drafts.values():
-                draft.unlink(missing_ok=True)
+        yield
+    finally:
+        for number, earlier in before.items():
+            signal.signal(number, earlier)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """A request to stop waits for the end of the block."""
+    held: list[int] = []
+    try:
+        with on_signals(lambda number, _: held.append(number)):
+            yield
+    finally:
+        if held:
+            signal.raise_signal(held[0])
+
+
+def as_bytes(content: str | bytes) -> bytes:
+    return content.encode() if isinstance(content, str) else content
+
+
+def write_files(folder: Path, contents: Mapping[str, str | bytes], remove: Iterable[Path] = ()) -> list[Path]:
+    """No file is replaced or removed before every new one is on the disk. They are replaced in the order given."""
+    paths = [folder / name for name in contents]
+    drafts: list[Path] = []
+    made: list[Path] = []
+    try:
+        with uninterrupted():
+            try:
+                for path, content in zip(paths, contents.values(), strict=True):
+                    made += [parent for parent in reversed(path.parents) if not parent.exists()]
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    if path.is_dir():
+                        raise IsADirectoryError(errno.EISDIR, f"{path.name} is a folder")
+                    with (draft := path.with_name(f".{secrets.token_hex(8)}.tmp")).open("xb") as stream:
+                        drafts.append(draft)
+                        stream.write(as_bytes(content))
+                for path, draft in zip(paths, drafts, strict=True):
+                    draft.replace(path)
+            except BaseException:
+                _discard(drafts, reversed(made))
+                raise
+            _discard(remove)
     except OSError as error:
         raise InputError(
             f"cannot write to {folder}: {error.strerror}", "Choose another place for the output."
         ) from None
-    return list(drafts)
+    return paths
+
+
+def _discard(files: Iterable[Path], empty_folders: Iterable[Path] = ()) -> None:
+    for delete, paths in ((os.unlink, files), (os.rmdir, empty_folders)):
+        for path in paths:
+            with suppress(OSError):
+                delete(path)
+
+
+def report_folder(folder: Path, name: str) -> Path:
+    if Path(name).name != name or name in ("", ".", ".."):
+        raise InputError(f"the model's name {name!r} cannot be that of a folder", "Give it a plain name.")
+    return folder / name
 
 
 def write_report(folder: Path, name: str, contents: Mapping[str, str | bytes]) -> list[Path]:
     """Write one model's report to `folder/name`."""
-    if Path(name).name != name or name in ("", ".", ".."):
-        raise InputError(f"the model's name {name!r} cannot be that of a folder", "Give it a plain name.")
-    return write_files(folder / name, contents)
+    return write_files(report_folder(folder, name), contents)
