@@ -1,5 +1,6 @@
-"""Users' text, made to stay text in Markdown and in LaTeX."""
+"""Users' text, made to stay text in Markdown, LaTeX and HTML."""
 
+import html
 import re
 import unicodedata
 
@@ -42,6 +43,11 @@ def one_line(text: str) -> str:
     spaced = re.sub(r"\s", " ", text)
     kept = (c for c in spaced if c in "\u200c\u200d" or unicodedata.category(c) not in ("Cc", "Cf", "Cs"))
     return re.sub(" +", " ", unicodedata.normalize("NFC", "".join(kept)))
+
+
+def html_text(text: str) -> str:
+    # Word's XML cannot hold the last two code points of a plane.
+    return html.escape(re.sub("[\ufffe\uffff]", "\ufffd", one_line(text)))
 
 
 def markdown_text(text: str) -> str:

@@ -1,5 +1,6 @@
 """What the macros in templates/formats call: everything that needs measuring or escaping."""
 
+import html
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from symbolic_epi._report.typeset.notation import Notation
 from symbolic_epi._report.typeset.tables import INLINE_ROOM, Column, Extent
 
 _NARROWEST_FORMULA = 12.0
+_ESCAPES = {"md": escape.markdown_text, "tex": escape.latex_text, "html": escape.html_text, "paged": escape.html_text}
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Kit:
         self._format = format
         self._notation = notation
         self._frame = Frame(LINE_WIDTH, can_scale=format == "tex")
-        self._statements = self._figures = 0
+        self._statements = self._figures = self._sections = self._subsections = 0
         self.kinds: list[str] = []
 
     def show(self, value: object, room: float = INLINE_ROOM) -> Markup:
@@ -46,12 +48,14 @@ class Kit:
             return self._inline(value, room)
         if not isinstance(value, str | int | float | Undefined):
             raise TypeError(f"a template can print text, numbers and formulas, but got {value!r}")
-        return Markup(escape.latex_text(str(value)) if self._format == "tex" else escape.markdown_text(str(value)))
+        return Markup(_ESCAPES[self._format](str(value)))
 
     def _inline(self, item: Maths, room: float) -> Markup:
         parts = inline_parts(self._notation.box(item), replace(self._frame, room=room, style=Style.TEXT))
         if self._format == "tex":
             return Markup(r"\(" + r" \allowbreak ".join(parts) + r"\)")
+        if self._format != "md":
+            return Markup(f'<span class="math">{"<wbr>".join(map(html.escape, parts))}</span>')
         # A bar would end a table cell.
         parts = [re.sub(r"\\?\|", lambda bar: r"\vert " if bar[0] == "|" else r"\Vert ", part) for part in parts]
         closed = (part + "{}" if part.endswith((" ", "+", "-")) else part for part in parts)
@@ -74,7 +78,7 @@ class Kit:
         return Markup(" ".join(self.show(value).split()))
 
     def code(self, text: str) -> Markup:
-        return self.show(text) if self._format == "tex" else Markup(escape.markdown_code(text))
+        return Markup(escape.markdown_code(text)) if self._format == "md" else self.show(text)
 
     def tex(self, pattern: str, *values: Maths | int) -> Fragment:
         return fill(pattern, [self._notation.box(value) for value in values])
@@ -92,9 +96,24 @@ class Kit:
         self._statements += 1
         return self._statements
 
+    def number_section(self) -> str:
+        self._sections, self._subsections = self._sections + 1, 0
+        return str(self._sections)
+
+    def number_subsection(self) -> str:
+        self._subsections += 1
+        return f"{self._sections}.{self._subsections}"
+
     def number_figure(self) -> int:
         self._figures += 1
         return self._figures
+
+    def html_display(self, display: Display) -> Markup:
+        """Its LaTeX, escaped but with its lines kept."""
+        latex = " \\\\\n".join(display.lines)
+        if display.kind != "single":
+            latex = f"\\begin{{{display.kind}}}\n{latex}\n\\end{{{display.kind}}}"
+        return Markup(html.escape(latex))
 
     def end_proof(self, body: str) -> Markup:
         return markup.end_proof(body, self._format)
@@ -112,7 +131,15 @@ class Kit:
         self, items: Iterable[tuple[Maths | None, matrices.Rows, Maths | str]], end: str
     ) -> matrices.MatrixLayout | None:
         found = [matrices.Matrix(left, _rows(rows), self._letter(letter)) for left, rows, letter in items]
-        return matrices.lay_out(found, _punctuation(end), self._notation, self._frame) if found else None
+        if not found:
+            return None
+        layout = matrices.lay_out(found, _punctuation(end), self._notation, self._frame)
+        # Word neither narrows the gaps of a matrix nor makes its fractions small.
+        if self._format == "paged" and (
+            r"\arraycolsep" in layout.display.settings or r"\frac" in "".join(layout.display.lines)
+        ):
+            return matrices.lay_out(found, end, self._notation, self._frame.narrowed(0.25 * self._frame.room))
+        return layout
 
     def _letter(self, letter: Maths | str) -> str:
         return self._notation.glyph(letter).latex if isinstance(letter, str) else self._notation.inline(letter)
@@ -121,7 +148,7 @@ class Kit:
         cells = [list(header), *map(list, rows)]
         if not align or align.strip("lcrp") or any(len(row) != len(align) for row in cells):
             raise ValueError(f"a table needs one of l, c, r, p for each cell of every row, but align is {align!r}")
-        if self._format == "tex":
+        if self._format in ("tex", "paged"):
             titles, *body = [[self._extent(cell) for cell in row] for row in cells]
             parts = tables.plan(titles, body, align, self._frame.room)
         else:
@@ -134,14 +161,14 @@ class Kit:
 
     def _extent(self, cell: object) -> Extent:
         if not isinstance(cell, Maths):
-            return tables.text_extent(self.words(cell))
+            return (tables.text_extent if self._format == "tex" else tables.html_extent)(self.words(cell))
         natural = width(self._notation.inline(cell), Style.TEXT)
         return Extent(natural, min(natural, _NARROWEST_FORMULA))
 
     def _cell(self, cell: object, column: Column) -> Markup:
         text = self.words(self.show(cell, column.width or LINE_WIDTH))
         # Even inside a code span, a bare bar ends a Markdown cell.
-        return text if self._format == "tex" else Markup(re.sub(r"(?<!\\)\|", r"\\|", text))
+        return text if self._format != "md" else Markup(re.sub(r"(?<!\\)\|", r"\\|", text))
 
 
 def _member(value: Any, name: str) -> object:

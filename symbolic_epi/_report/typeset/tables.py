@@ -1,17 +1,18 @@
-"""Column widths for LaTeX tables: wrap what can wrap, and split a table that is still too wide."""
+"""Column widths for tables on paper: wrap what can wrap, and split a table that is still too wide."""
 
+import html
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from symbolic_epi._report.typeset.escape import BREAK
+from symbolic_epi._report.typeset.escape import BREAK, latex_text
 from symbolic_epi._report.typeset.font import TEXT_WIDTHS
 from symbolic_epi._report.typeset.measure import Style, width
 
 # No stretch of inline maths is wider than this, so any two columns fit side by side.
 INLINE_ROOM = 17.0
 _GAP = 1.1
-_READABLE = 10.0
+_READABLE = (10.0, 8.0)
 _TOKEN = re.compile(rf"\\\(.*?\\\)|{re.escape(BREAK)}|\\[A-Za-z]+|\\.|.", re.DOTALL)
 _NO_WIDTH = frozenset(
     {"{", "}", r"\textbf", r"\emph", r"\texttt", *(f"\\{accent}" for accent in "`'^~=.\"urHvdck")},
@@ -28,11 +29,12 @@ class Extent:
 
 @dataclass(frozen=True)
 class Column:
-    """`width` is None for a column that does not wrap."""
+    """`width` is None for a column that does not wrap. `room` is what it takes in either case, on paper."""
 
     index: int
     align: str
     width: float | None = None
+    room: float | None = None
 
 
 def text_extent(latex: str) -> Extent:
@@ -56,16 +58,27 @@ def text_extent(latex: str) -> Extent:
     return Extent(natural, least)
 
 
+def html_extent(markup: str) -> Extent:
+    """The extent of finished HTML text, taken as that of the same in LaTeX."""
+    pieces = re.split(r'<span class="math">(.*?)</span>', markup.replace("<wbr>", " "))
+    plain = (html.unescape(re.sub("<[^>]*>", "", piece)) for piece in pieces)
+    latex = "".join(rf"\({piece}\)" if index % 2 else latex_text(piece) for index, piece in enumerate(plain))
+    return text_extent(r"\texttt{}" * ("<code>" in markup) + r"\textbf{}" * ("<strong>" in markup) + latex)
+
+
 def plan(header: Sequence[Extent], rows: Sequence[Sequence[Extent]], align: str, room: float) -> list[list[Column]]:
     """The columns of each table. Every table after the first repeats the first column."""
-    natural, needed = [], []
-    for index, title in enumerate(header):
-        body = max((row[index].natural for row in rows), default=0.0)
-        least = max((title.least, *(row[index].least for row in rows)))
-        natural.append(max(body, title.natural))
-        wraps = align[index] == "p" or body > INLINE_ROOM
-        needed.append(min(natural[-1], max(least, min(body, _READABLE) if wraps else body)))
+    bodies = [max((row[index].natural for row in rows), default=0.0) for index in range(len(header))]
+    natural = [max(body, title.natural) for body, title in zip(bodies, header, strict=True)]
 
+    def least(index: int, readable: float) -> float:
+        body, wraps = bodies[index], align[index] == "p" or bodies[index] > INLINE_ROOM
+        unbroken = max((header[index].least, *(row[index].least for row in rows)))
+        return min(natural[index], max(unbroken, min(body, readable) if wraps else body))
+
+    # Narrower columns are better than another table.
+    choices = [[least(index, readable) for index in range(len(header))] for readable in _READABLE]
+    needed = min(choices, key=lambda widths: len(_groups(widths, room)))
     groups = _groups(needed, room)
     # The same number of tables, as evenly filled as can be.
     for share in (0.6, 0.7, 0.8, 0.9):
@@ -78,7 +91,7 @@ def plan(header: Sequence[Extent], rows: Sequence[Sequence[Extent]], align: str,
         widths = _shared([needed[i] for i in group], [natural[i] for i in group], room - _GAP * (len(group) - 1))
         tables.append(
             [
-                Column(i, align[i].replace("p", "l"), None if given >= natural[i] else round(given + 0.05, 1))
+                Column(i, align[i].replace("p", "l"), None if given >= natural[i] else round(given + 0.05, 1), given)
                 for i, given in zip(group, widths, strict=True)
             ]
         )

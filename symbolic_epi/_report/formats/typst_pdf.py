@@ -1,0 +1,45 @@
+"""The PDF that is made without TeX."""
+
+import re
+from collections.abc import Mapping
+
+import typst
+
+from symbolic_epi._errors import InputError
+from symbolic_epi._report.formats.article import HEADER, asset, plain, with_images
+from symbolic_epi._report.formats.pandoc import Target, convert
+from symbolic_epi._report.formats.programs import folder_with
+from symbolic_epi._report.formats.rewriting import with_aligned, with_whole_decimals
+
+# Pandoc magnifies a large bracket, which makes it bold and spaces it as a word.
+_MAGNIFIED = re.compile(r"(?<!\\)#scale\(x: (\d+)%, y: \d+%\)\[(\\?.)\]")
+
+
+def typst_pdf(article: str, title: str, language: str, figures: Mapping[str, bytes]) -> bytes:
+    header = HEADER.search(article)
+    # As inputs they are strings, and never markup.
+    inputs = {
+        "title": plain(header[1]) if header else title,
+        "subtitle": plain(header[2] or "") if header else "",
+        "lang": language.partition("-")[0],
+    }
+    body = with_images(HEADER.sub("", article), lambda path: f'src="{path}.pdf"')
+    with folder_with(figures) as folder:
+        made = convert(body, Target("typst-smart", _adapted, "typst", "#qed"), folder, ["--wrap=none"]).decode()
+        source = asset("paper.typ") + _MAGNIFIED.sub(r"stretch(\2, size: #\1%)", made)
+        (main := folder / "report.typ").write_text(source, encoding="utf-8")
+        try:
+            return typst.compile(main, root=folder, sys_inputs=inputs)
+        except typst.TypstError as error:
+            remedy = "With pdflatex on the PATH, it is not needed."
+            raise InputError(f"Typst could not make the PDF: {error}", remedy) from None
+
+
+def _adapted(latex: str) -> str:
+    # Pandoc would leave the bar after a derivative at the height of a letter.
+    latex = re.sub(r"\\left\.((?:(?!\\left|\\right).)*)\\right\|", r"\1 \\bigg|", latex)
+    return with_aligned(with_whole_decimals(latex), _aligned)
+
+
+def _aligned(rows: list[list[str]]) -> str:
+    return r"\begin{aligned}" + r" \\ ".join(map(" & ".join, rows)) + r"\end{aligned}"

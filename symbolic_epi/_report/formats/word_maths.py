@@ -1,0 +1,55 @@
+"""Equations in the part of Word's notation that LibreOffice reads rightly too."""
+
+import re
+import unicodedata
+
+from symbolic_epi._report.formats.rewriting import with_aligned, with_whole_decimals
+
+_ALPHABETS = {"mathcal": "SCRIPT", "mathbf": "BOLD", "mathbb": "DOUBLE-STRUCK", "mathfrak": "FRAKTUR"}
+_STYLED = re.compile(rf"\\({'|'.join(_ALPHABETS)}) *(?:\{{([A-Za-z])\}}|(?<= )([A-Za-z]))")
+# An operator needs something before it. Being text, this also sets its cell flush left.
+_NOTHING = "\\text{\u200b}"
+_RUN = re.compile(r"<m:r>(?:<m:rPr>((?:<m:\w+[^>]*/>)*)</m:rPr>)?<m:t>([^<]*)</m:t>")
+_MISREAD = re.compile(r"[*∗|\[\]_#%\s]+|[^\W\d]{2,}")
+
+
+def adapted(latex: str) -> str:
+    latex = _STYLED.sub(_styled_letter, latex)
+    latex = re.sub(r"\\mathrm\{([A-Za-z][A-Za-z0-9]*)\}", r"\\text{\1}", latex)
+    return with_aligned(with_whole_decimals(latex), _as_array)
+
+
+def _styled_letter(styled: re.Match[str]) -> str:
+    """The letter's own character. As a style it would be lost, and a script F is not the matrix F."""
+    letter = styled[2] or styled[3]
+    name = f"{_ALPHABETS[styled[1]]} {'CAPITAL' if letter.isupper() else 'SMALL'} {letter.upper()}"
+    for candidate in (f"MATHEMATICAL {name}", name, name.replace("FRAKTUR", "BLACK-LETTER")):
+        try:
+            return f"{{{unicodedata.lookup(candidate)}}}"
+        except KeyError:
+            continue
+    return styled[0]
+
+
+def _as_array(rows: list[list[str]]) -> str:
+    """The alignment marks of an equation array would be read as "and".
+
+    Pandoc makes one even of columns that are set right and left in turn, so here all are set right, until `finished`.
+    """
+    count = max(map(len, rows))
+    filled = (row + [""] * (count - len(row)) for row in rows)
+    cells = ([_NOTHING + cell if index % 2 or not cell else cell for index, cell in enumerate(row)] for row in filled)
+    body = r" \\ ".join(map(" & ".join, cells))
+    return rf"\begin{{array}}{{{'r' * count}}} {body} \end{{array}}"
+
+
+def finished(document: str) -> str:
+    """Every second column flush left. Stars, bars, spaces and words are made literal, or they would be misread."""
+
+    def marked(run: re.Match[str]) -> str:
+        if "<m:nor" in (run[1] or "") or not _MISREAD.fullmatch(run[2]):
+            return run[0]
+        return f"<m:r><m:rPr><m:lit/>{run[1] or ''}</m:rPr><m:t>{run[2]}</m:t>"
+
+    document = re.sub(r'(<m:mcJc m:val="right" />(?:(?!</m:mcs>).)*?<m:mcJc m:val=)"right"', r'\1"left"', document)
+    return _RUN.sub(marked, document)
