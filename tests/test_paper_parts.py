@@ -93,9 +93,7 @@ def test_a_paper_is_reminded_of_abbreviations_that_it_does_not_define(project):
 
 
 @needs_tex
-@pytest.mark.parametrize(
-    ("style", "own"), [("article", r"\usepackage{amsthm}\newtheorem{theorem}{Theorem}[section]"), ("amsart", "")]
-)
+@pytest.mark.parametrize(("style", "own"), [("article", r"\newtheorem{theorem}{Theorem}[section]"), ("amsart", "")])
 def test_every_section_fits_into_a_paper(project, style, own):
     order = re.findall(r"\\section\{(.*)\}", (project / "reports" / "model" / "report.tex").read_text(encoding="utf-8"))
     files = {
@@ -106,6 +104,8 @@ def test_every_section_fits_into_a_paper(project, style, own):
     )
     assert status == 0, log[-2000:]
     assert "Inthissection" not in letters(log)
+    assert "Proof." in letters(log)
+    assert "amsthm.sty" not in log
 
 
 @needs_tex
