@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from symbolic_epi._errors import InputError
+from symbolic_epi._report.language import language_codes
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 _MODEL = "a .toml model file, a .tex or .md manuscript, an SBML .xml file, a .py file (which is run), or an example"
@@ -61,7 +62,9 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument(
         "--format", default="md,tex", metavar="LIST", help="of md, tex, html, pdf and docx (default: md,tex)"
     )
-    report.add_argument("--lang", default="en", metavar="CODE", help="en, or id for Indonesian (default: en)")
+    report.add_argument(
+        "--lang", default="en", metavar="CODE", help=f"one of {', '.join(language_codes())} (default: en)"
+    )
     report.add_argument("--detail", choices=("brief", "full"), default="full", help="brief leaves out the proofs")
     report.add_argument("--sections", metavar="LIST", help="only these sections, such as model,reproduction")
     report.add_argument("--templates", type=Path, metavar="DIR", help="templates that replace those of the same name")

@@ -16,7 +16,7 @@ from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.terms import every_term
 from symbolic_epi._numeric.balls import NoNumber
 from symbolic_epi._numeric.vector_field import Array, System
-from symbolic_epi._syntax.reasons import Code, NoResult
+from symbolic_epi._syntax.reasons import Code, NoResult, sentence
 from symbolic_epi._syntax.tree import Sym, reachable
 
 SEED = Fraction(1, 10_000)  # of a population, for each strain
@@ -43,8 +43,8 @@ class Start:
     @property
     def filling(self) -> str:
         """For messages."""
-        trimmed = ", less what would pass a fixed total" * self.is_trimmed
-        return "0" if self.is_filled_with_zeros else f"its disease-free value{trimmed}"
+        trimmed = ", less what would pass a fixed total" if self.is_trimmed else ""
+        return "0" if self.is_filled_with_zeros else sentence("its disease-free value" + trimmed)
 
     @property
     def floats(self) -> Array:

@@ -18,7 +18,7 @@ from symbolic_epi._check.spelling import spelled_out
 from symbolic_epi._check.verdicts import Part, Repair, Verdict, holds
 from symbolic_epi._proof import identities
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import Reason
+from symbolic_epi._syntax.reasons import Reason, sentence
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import Expr, Sym, names, size
 
@@ -69,8 +69,8 @@ def _values(reading: Reading, cell: Cell) -> tuple[Rat, Rat]:
 def array_verdict(reading: Reading, name: str, claimed: Side) -> Verdict:
     every, correct = cells(reading, name, claimed), reading.exact(name)
     if every is None:
-        rows = f"{len(correct)} rows" if isinstance(correct, tuple) and isinstance(correct[0], tuple) else None
-        shape = "a single formula" if isinstance(correct, Expr) else rows or f"{len(correct)} entries"
+        rows = Reason("{} rows", len(correct)) if isinstance(correct, tuple) and isinstance(correct[0], tuple) else None
+        shape = Reason("a single formula") if isinstance(correct, Expr) else rows or Reason("{} entries", len(correct))
         return Verdict("fails", Reason("the shapes differ: the result has {}", shape), correct=correct)
     settled = [pairs.settle(reading, *_values(reading, cell)) for cell in every]
     wrong = [(cell, found) for cell, found in zip(every, settled, strict=True) if isinstance(found, tuple)]
@@ -121,9 +121,9 @@ def diagnosed_array(
     parts, edits = [], []
     for cell in (cell for cell in every if cell.name in named or set(reading.lacking()) & set(names(cell.claimed))):
         true, right = reading.field.read(cell.true), text(spelled_out(reading.study, cell.true))
-        whole = Edit(0, ((reading.parser.span(cell.claimed), right),), f"{cell.name} should be {right}")
+        whole = Edit(0, ((reading.parser.span(cell.claimed), right),), sentence("{} should be {}", cell.name, right))
         small = edit_for(reading, cell.claimed, true) if size(cell.claimed) > 1 else None
-        edits.append(replace(small, says=f"in {cell.name}, {small.says}") if small else whole)
+        edits.append(replace(small, says=sentence("in {}, {}", cell.name, small.says)) if small else whole)
         source = None if reading.lacking() else inherited(reading, true, cell.claimed, earlier)
         parts.append(Part(cell.name, cell.true, edits[-1].says, source))
     sources = {part.follows_from for part in parts}
@@ -141,7 +141,7 @@ def _transposed(reading: Reading, name: str, claimed: Side) -> Repair | None:
     every = cells(reading, name, columns)
     if not every or not all(pairs.proof(reading, *_values(reading, cell)) for cell in every):
         return None
-    says, parser = "the matrix should be transposed", reading.parser
+    says, parser = sentence("the matrix should be transposed"), reading.parser
     if len(rows) == len(columns):  # each entry goes to its mirror's place, and the layout stays
         mirrored = zip((x for row in rows for x in row), (cell.claimed for cell in every), strict=True)
         changes = tuple((parser.span(old), parser.snippet(new)) for old, new in mirrored if old != new)

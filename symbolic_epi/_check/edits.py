@@ -15,6 +15,7 @@ from itertools import combinations_with_replacement
 
 from symbolic_epi._check.floats import Floats, close
 from symbolic_epi._check.language import ClaimParser, Span
+from symbolic_epi._syntax.reasons import sentence
 from symbolic_epi._syntax.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, names, size, walk
 
 _DEPTH = 0.001  # of equal edits, the one on the smallest part is best
@@ -53,7 +54,7 @@ class Editor:
             for new in self._symbols if len(places) > 1 else ():
                 if close(floats.with_value(old, floats(Sym(new)))(self._formula), target):
                     changes = tuple((self._parser.span(node), new) for node in places)
-                    yield Edit(2.5, changes, f"{old} should be {new} throughout")
+                    yield Edit(2.5, changes, sentence("{} should be {} throughout", old, new))
 
     def constants(self) -> Iterator[Edit]:
         """Dropping a constant factor, which may be too near 1 for floats to see."""
@@ -70,7 +71,7 @@ class Editor:
 
     def _replace(self, cost: float, node: Expr, new: str, says: str = "") -> Iterator[Edit]:
         """Without brackets and then with, as the place may need them."""
-        says = says or f"{self._short(node)} should be {new}"
+        says = says or sentence("{} should be {}", self._short(node), new)
         yield Edit(cost, ((self._parser.span(node), new),), says)
         yield Edit(cost + 0.5, ((self._parser.span(node), f"({new})"),), says)
 
@@ -122,8 +123,9 @@ class Editor:
         if close(now * needed, 1) and isinstance(parent, Mul | Div) and node is not children(parent)[0]:
             before = children(parent)[_position(node, parent) - 1]
             span = self._parser.span(before)[1], self._parser.span(node)[0]
-            sign, verb = ("*", "multiply") if isinstance(parent, Div) else ("/", "divide")
-            yield Edit(1.2, ((span, sign),), f"{self._short(node)} should {verb}")
+            divides = isinstance(parent, Div)
+            says = sentence("{} should multiply" if divides else "{} should divide", self._short(node))
+            yield Edit(1.2, ((span, "*" if divides else "/"),), says)
         if not isinstance(node, Num):
             yield from self._other_power(node, now, needed)
         if now and (parent is None or isinstance(parent, Add | Div | Call | Neg)) and not isinstance(node, Neg):
@@ -142,10 +144,12 @@ class Editor:
             yield self._without_factor(node, parent)
         elif constant == 1 and isinstance(parent, Div) and node is parent.bottom:
             span = self._parser.span(parent.top)[1], self._parser.span(node)[1]
-            yield Edit(1 + size(node), ((span, ""),), f"the division by {self._short(node)} should go")
+            yield Edit(1 + size(node), ((span, ""),), sentence("the division by {} should go", self._short(node)))
         elif constant == 0 and isinstance(parent, Add):
             yield Edit(
-                1 + size(node), ((self._with_joint(node, parent), ""),), f"the term {self._short(node)} should go"
+                1 + size(node),
+                ((self._with_joint(node, parent), ""),),
+                sentence("the term {} should go", self._short(node)),
             )
         elif (size(node) <= 3 and constant) or parent is None:
             yield from self._replace(1.5 + size(node), node, str(constant))
@@ -153,21 +157,26 @@ class Editor:
     def _other_power(self, node: Expr, now: complex, needed: complex) -> Iterator[Edit]:
         short, depth = self._short(node), _DEPTH * size(node)
         if isinstance(node, Pow | Call) and close(self._floats(inner := children(node)[0]), needed):
-            yield from self._replace(1.4, node, self._text(inner), f"{short} should be {self._short(inner)}")
-        for exponent, word in ((2, "squared"), (3, "cubed")):
+            yield from self._replace(
+                1.4, node, self._text(inner), sentence("{} should be {}", short, self._short(inner))
+            )
+        for exponent in (2, 3):
             if abs(now) < 1e50 and close(now**exponent, needed):
                 new = f"{self._bracketed(node)}^{exponent}"
-                yield from self._replace(1.9 + depth, node, new, f"{short} should be {word if size(node) > 1 else new}")
+                says = sentence("{} should be squared" if exponent == 2 else "{} should be cubed", short)
+                yield from self._replace(1.9 + depth, node, new, says if size(node) > 1 else "")
         if close(now, needed * needed):
             yield from self._replace(
-                3 + depth, node, f"sqrt({self._text(node)})", f"{short} should be under a square root"
+                3 + depth, node, f"sqrt({self._text(node)})", sentence("{} should be under a square root", short)
             )
 
     def _lost_factor(self, node: Expr, ratio: complex, text: str) -> Iterator[Edit]:
         depth, short = _DEPTH * size(node), self._short(node)
         if (constant := _small(ratio)) is not None and constant > 0:
             says = (
-                f"{short} should be {constant}*{short}" if size(node) == 1 else f"{short} lacks the factor {constant}"
+                sentence("{} should be {}", short, f"{constant}*{short}")
+                if size(node) == 1
+                else sentence("{} lacks the factor {}", short, str(constant))
             )
             yield from self._replace(2 + depth, node, f"{constant}*{text}", says)
         for name, value in self._values.items():
@@ -178,7 +187,9 @@ class Editor:
             ]
             for factor, cost, tail, named in options:
                 if close(factor, ratio):
-                    yield from self._replace(cost + depth, node, text + tail, f"{short} lacks the factor {named}")
+                    yield from self._replace(
+                        cost + depth, node, text + tail, sentence("{} lacks the factor {}", short, named)
+                    )
 
     def _lost_term(self, node: Expr, excess: complex, text: str) -> Iterator[Edit]:
         inner = text[1:-1] if self._parser.is_atom(node) and text.startswith("(") else text
@@ -190,13 +201,13 @@ class Editor:
         for value, term in options:
             for sign in "+-":
                 if close(value if sign == "+" else -value, excess):
-                    says = f"{self._short(node)} lacks the term {'-' * (sign == '-')}{term}"
+                    says = sentence("{} lacks the term {}", self._short(node), "-" * (sign == "-") + term)
                     yield from self._replace(
                         2.4 + 2 * ("*" in term) + _DEPTH * size(node), node, f"{inner} {sign} {term}", says
                     )
 
     def _without_factor(self, factor: Expr, product: Mul) -> Edit:
-        says = f"the factor {self._short(factor)} should go"
+        says = sentence("the factor {} should go", self._short(factor))
         return Edit(0.5 + size(factor), ((self._with_joint(factor, product), ""),), says)
 
     def _with_joint(self, part: Expr, whole: Expr) -> Span:
@@ -211,14 +222,14 @@ class Editor:
             return Edit(
                 1,
                 (((start, start + 1), "" if is_first else "+"),),
-                f"the minus before {self._short(term.operand)} should be a plus",
+                sentence("the minus before {} should be a plus", self._short(term.operand)),
             )
         if is_first:
             text = self._text(term)
             new = f"-({text})" if isinstance(term, Add) else f"-{text}"
-            return Edit(1.1, ((self._parser.span(term), new),), f"{self._short(term)} lacks a minus sign")
+            return Edit(1.1, ((self._parser.span(term), new),), sentence("{} lacks a minus sign", self._short(term)))
         plus = len(self._parser.text[:start].rstrip()) - 1
-        return Edit(1, (((plus, plus + 1), "-"),), f"the plus before {self._short(term)} should be a minus")
+        return Edit(1, (((plus, plus + 1), "-"),), sentence("the plus before {} should be a minus", self._short(term)))
 
 
 def _position(part: Expr, whole: Expr) -> int:

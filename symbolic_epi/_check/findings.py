@@ -9,6 +9,7 @@ from symbolic_epi._check.checker import Checker, reserve_names
 from symbolic_epi._check.verdicts import Question, Verdict
 from symbolic_epi._errors import InputError
 from symbolic_epi._model import Claim, ModelData
+from symbolic_epi._syntax.reasons import sentence
 
 _EXPECTABLE = ("holds", "fails", "same-threshold", "undecided")
 
@@ -29,7 +30,7 @@ class Finding:
 
 def questions(claims: Sequence[Claim]) -> list[Question]:
     return [
-        Question(claim.that, claim.label or f"claim {position}", claim.scenario, claim.free, claim.place)
+        Question(claim.that, claim.label or sentence("claim {}", position), claim.scenario, claim.free, claim.place)
         for position, claim in enumerate(claims, start=1)
     ]
 

@@ -191,9 +191,8 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
             return _with_true_condition(reading, claim, refuted)
     if len(proofs) == len(directions):
         is_empty = claim.link == "if" and optional(_proof, reading, given, [], places) is not None
-        note = Reason(
-            "it says nothing, as its condition is never met{}", " where the equilibrium exists" * bool(places)
-        )
+        where = " where the equilibrium exists" if places else ""
+        note = Reason("it says nothing, as its condition is never met" + where)
         return replace(holds(proofs), notes=(note,) if is_empty else ())
     reason = Reason("no proof was found ({}), and no counterexample", open_reason or "")
     is_global = any(test.endswith(".globally_stable") for test in named)  # samples test only local stability

@@ -15,7 +15,7 @@ from symbolic_epi._check.scalars import Erratum, as_repair, edit_for
 from symbolic_epi._check.spelling import spelled_out
 from symbolic_epi._check.verdicts import Part, Verdict, holds
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import Reason
+from symbolic_epi._syntax.reasons import Reason, sentence
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import Add, Expr, Mul, Neg, Sym, names
 
@@ -79,10 +79,12 @@ def diagnosed_polynomial(
         if pairs.proof(reading, target, reading.value(node)):
             continue
         name = node.name if isinstance(node, Sym) and node.name in reading.study.model.where else None
-        name = name or f"the coefficient of {reading.variables[-1]}^{power}"
+        name = name or sentence("the coefficient of {}", f"{reading.variables[-1]}^{power}")
         correct = writer(reading.study).checked(target)
         right_text = text(spelled_out(reading.study, correct))
-        replacement = Edit(0, ((reading.parser.span(node), f"({right_text})"),), f"{name} should be {right_text}")
+        replacement = Edit(
+            0, ((reading.parser.span(node), f"({right_text})"),), sentence("{} should be {}", name, right_text)
+        )
         edits.append(edit_for(reading, node, target) or replacement)
         inherited = (
             label

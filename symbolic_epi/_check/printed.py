@@ -18,7 +18,7 @@ from symbolic_epi._check.scalars import Erratum, as_repair
 from symbolic_epi._check.verdicts import Part, Verdict
 from symbolic_epi._numeric.roots import Complex
 from symbolic_epi._syntax.digits import exactly, rounded
-from symbolic_epi._syntax.reasons import Reason, Undecided, Undefined
+from symbolic_epi._syntax.reasons import Reason, Undecided, Undefined, sentence
 from symbolic_epi._syntax.tree import ONE, ZERO, Compare, Expr, Neg, Num, Sym, names, substitute
 
 _RELATIVE = Fraction(1, 10**6)
@@ -129,7 +129,7 @@ def printed_verdict(reading: Reading, left: Side, right: Side) -> Verdict:
     parts, edits = [], []
     for entry, position, label, value in wrong:
         new, old = _spelled(value, max(entry.digits, 3)), " ".join(reading.parser.snippet(entry.node).split())
-        edits.append(Edit(0, ((reading.parser.span(entry.node), new),), f"{old} should be {new}"))
+        edits.append(Edit(0, ((reading.parser.span(entry.node), new),), sentence("{} should be {}", old, new)))
         parts.append(Part(f"[{position + 1 if name.endswith('.eigenvalues') else label}]", value, edits[-1].says))
     own = Sampler(reading.study, reading.own).own
     return Verdict(

@@ -10,6 +10,7 @@ from symbolic_epi._check.edits import Edit, Editor
 from symbolic_epi._check.floats import Floats, close
 from symbolic_epi._check.reading import Reading, parser_for
 from symbolic_epi._errors import InputError
+from symbolic_epi._syntax.reasons import sentence
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import Add, Expr, Sym, names, reachable, size, walk
 
@@ -26,7 +27,7 @@ def mend(reading: Reading, snippet: str, target: Rat, is_right: Callable[[Expr],
         return None
     points = list(_points(reading, snippet, target))
     if not target and not isinstance(formula, Add):  # making one factor cancel would be true, but no help
-        return Edit(0, (((0, len(snippet)), "0"),), f"{text(formula)} should be 0")
+        return Edit(0, (((0, len(snippet)), "0"),), sentence("{} should be {}", text(formula), 0))
     if edit := _mend(reading, snippet, points, is_right):
         return edit
     used = set(reachable(reading.study.model.equations.values(), where))  # these are right by definition
@@ -39,7 +40,7 @@ def mend(reading: Reading, snippet: str, target: Rat, is_right: Callable[[Expr],
             mended = inner.apply(opened.apply(snippet))
             if mended.startswith(snippet[:start]) and mended.endswith(snippet[end:]):
                 new = mended[start : len(mended) - len(snippet[end:])]
-                return Edit(inner.cost, ((places[0], new),), f"in {name}, {inner.says}")
+                return Edit(inner.cost, ((places[0], new),), sentence("in {}, {}", name, inner.says))
     return None
 
 

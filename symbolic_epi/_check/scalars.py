@@ -13,7 +13,7 @@ from symbolic_epi._check.repairs import mend, shifted
 from symbolic_epi._check.thresholds import convention, number_named, opposite_sides, shared_threshold
 from symbolic_epi._check.verdicts import Repair, Verdict, holds
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import Reason
+from symbolic_epi._syntax.reasons import Reason, sentence
 from symbolic_epi._syntax.tree import Expr, rebuild, size
 
 
@@ -62,7 +62,15 @@ def edit_for(reading: Reading, node: Expr, target: Rat) -> Edit | None:
 def as_repair(reading: Reading, edits: Sequence[Edit], says: str = "") -> Repair:
     changes = tuple(change for edit in edits for change in edit.changes)
     that = Edit(0, changes, "").apply(reading.parser.text)
-    return Repair(says or "; ".join(edit.says for edit in edits), that, tuple(span for span, _ in changes))
+    return Repair(says or _in_turn([edit.says for edit in edits]), that, tuple(span for span, _ in changes))
+
+
+def _in_turn(sentences: Sequence[str]) -> str:
+    """Joined by halves, so that the nesting stays shallow however many there are."""
+    if len(sentences) < 2:
+        return sentences[0] if sentences else ""
+    half = len(sentences) // 2
+    return sentence("{}; {}", _in_turn(sentences[:half]), _in_turn(sentences[half:]))
 
 
 def diagnosed(reading: Reading, left: Expr, right: Expr, verdict: Verdict, earlier: Sequence[Erratum]) -> Verdict:
@@ -70,7 +78,7 @@ def diagnosed(reading: Reading, left: Expr, right: Expr, verdict: Verdict, earli
     if edit := edit_for(reading, right, true):
         verdict = replace(verdict, repair=as_repair(reading, [edit]))
     elif (number := number_named(reading, result_name(left))) and (edit := edit_for(reading, right, true * true)):
-        says = f"{edit.says}, which gives the square of {number.name}, with the same threshold"
+        says = sentence("{}, which gives the square of {}, with the same threshold", edit.says, number.name)
         verdict = replace(verdict, repair=as_repair(reading, [edit], says))
     return replace(verdict, follows_from=None if reading.lacking() else inherited(reading, true, right, earlier))
 

@@ -39,7 +39,7 @@ def shared_threshold(reading: Reading, number: Number, claimed: Rat) -> Theorem[
 
 def convention(reading: Reading, number: Number, claimed: Rat) -> Reason:
     value = number.radius.value.value
-    for exponent, word in ((2, "square"), (3, "cube"), (4, "fourth power")):
+    for exponent, word in ((2, Reason("square")), (3, Reason("cube")), (4, Reason("fourth power"))):
         if proof(reading, value**exponent, claimed):
             pattern = (
                 "it is the {} of the spectral radius, as when a whole cycle of transmission counts as one generation"

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Generic, ParamSpec, TypeAlias, TypeVar
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import Signs
-from symbolic_epi._syntax.reasons import Undecided
+from symbolic_epi._syntax.reasons import Reason, Undecided
 from symbolic_epi._syntax.tree import Sym
 
 Value = TypeVar("Value", covariant=True)
@@ -114,7 +114,7 @@ def rule(check: Callable[Evidence, Theorem[Formulas]]) -> Callable[Evidence, The
 
 class Rejected(Undecided):
     def __init__(self, claim: str) -> None:
-        super().__init__("the exact check could not confirm that " + claim)
+        super().__init__("the exact check could not confirm that {}", Reason(claim))
 
 
 def _conclude(

@@ -32,7 +32,8 @@ def in_latex(result: Result, notation: Notation, language: Language) -> str:
         case Mapping():
             return r"\left(" + rf"{comma}\, ".join(map(cell, result.value.values())) + r"\right)"
         case str():
-            return rf"\text{{{latex_text(language.say(result.value))}}}"
+            words = {"forward": language.say("forward"), "backward": language.say("backward")}
+            return rf"\text{{{latex_text(words.get(result.value, result.value))}}}"
         case [list() | tuple(), *_]:
             return _matrix([list(map(cell, row)) for row in result.value])
         case list() | tuple():

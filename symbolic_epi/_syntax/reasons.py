@@ -30,7 +30,10 @@ Piece: TypeAlias = str | Code | Expr | Compare | Condition
 
 
 class Reason:
-    """A sentence without its full stop. Its formulas stay formulas, so that a report can typeset them."""
+    """A sentence without its full stop. Its formulas stay formulas, so that a report can typeset them.
+
+    The pattern is what a translator sees. So it is made of literals, and English words in a filler are a Reason too.
+    """
 
     def __init__(self, pattern: str, *fillers: Piece | Reason | int | Sequence[Piece | Reason]) -> None:
         self.pattern, self.fillers = pattern, fillers
@@ -56,6 +59,18 @@ class Reason:
             piece if isinstance(piece, str) else f"`{piece.typed}`" if isinstance(piece, Code) else text(piece)
             for piece in self.pieces()
         )
+
+
+class Sentence(str):
+    """English text that remembers how it was put together, so that a report can say it in another language."""
+
+    reason: Reason
+
+
+def sentence(pattern: str, *fillers: str | int) -> Sentence:
+    said = Sentence(reason := Reason(pattern, *fillers))
+    said.reason = reason
+    return said
 
 
 class NoResult(Exception):

@@ -18,7 +18,7 @@ from symbolic_epi._proof import extinction as kernel
 from symbolic_epi._proof.extinction import Stage
 from symbolic_epi._proof.region import Facts, Product, Region, has_no_minus
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import Undecided
+from symbolic_epi._syntax.reasons import Reason, Undecided
 from symbolic_epi._syntax.tree import ONE, Compare, Condition, Relation, Sym, all_of, names
 
 _WORK = 25_000_000
@@ -123,7 +123,7 @@ def extinction(study: Study) -> Extinction:
                 signs = signs.assuming(need, NONNEGATIVE)
         is_an_equation = any(signs.shows(need, NONPOSITIVE) for need in needs)
         if signs.impossible or is_an_equation or len(further) > _MOST_CONDITIONS:
-            raise Undecided(_FASTER, "infection")
+            raise Undecided(_FASTER, Reason("infection"))
         used = (fact for stage in stages for parts in stage.values() for part in parts for fact in part.facts)
         return Extinction(sharpened(study, used), stages, further)
 

@@ -140,7 +140,7 @@ def _about_the_start(given: Posed) -> list[Reason]:
     if woken := [Sym(state) for state in given.start.woken]:
         remarks.append(Reason("it has a little of {} too, which would otherwise stay at 0", woken))
     if filled := [Sym(state) for state in given.start.filled]:
-        remarks.append(Reason("{} leaves out {}: each starts at " + given.start.filling, initial, filled))
+        remarks.append(Reason("{} leaves out {}: each starts at {}", initial, filled, given.start.filling))
     if not given.is_exact:
         remarks.append(Reason("an irrational value was rounded to {} digits, so this is not exact", ROUNDED_TO))
     return remarks

@@ -19,6 +19,7 @@ from symbolic_epi._read.manuscript.system import find_system
 from symbolic_epi._read.manuscript.thresholds import threshold_claims
 from symbolic_epi._read.manuscript.tokens import Origin, Token
 from symbolic_epi._syntax.parser import parse_expression
+from symbolic_epi._syntax.reasons import sentence
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tokens import excerpt_at
 from symbolic_epi._syntax.tree import names
@@ -114,7 +115,7 @@ def read_manuscript(name: str, content: str, file: str, is_markdown: bool) -> Mo
 
 
 def _label(token: Token, file: str) -> str:
-    return f"line {token.place.line}" if token.origin.file == file else token.line
+    return sentence("line {}", str(token.place.line)) if token.origin.file == file else token.line
 
 
 def _as_read(model: ModelData, totals: tuple[StatedTotal, ...], file: str) -> Iterator[str]:

@@ -18,7 +18,7 @@ def draw(labels: Labels, ranked: Sequence[tuple[str, Fraction]], number: Maths, 
         written = f"{size:+.2f}" if abs(size) >= 0.01 else f"{size:+.1g}".replace("e-0", "e-")
         offset, side = (-3, "right") if size > 0 else (3, "left")
         axes.annotate(
-            written.replace("-", "−"),
+            labels.number(written).replace("-", "−"),
             (0, place),
             (offset, -0.5),
             textcoords="offset points",

@@ -34,9 +34,10 @@ class Gallery:
     def _drawn(self, path: str, kind: str, data: Sequence[Any], words: dict[str, Any]) -> Picture:
         from symbolic_epi._report.figures.style import Labels, rendered
 
+        labels = Labels(self._notation)
         draw = import_module(f"{__package__}.{kind}").draw
         try:
-            contents = rendered(lambda: draw(Labels(self._notation), *data, **words), self._extensions)
+            contents = rendered(lambda: labels.on_axes(draw(labels, *data, **words)), self._extensions)
         except NoResult as failure:
             return Picture(path, failure.reason)
         except (ArithmeticError, ValueError):

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -14,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import Formatter, ScalarFormatter
 
 from symbolic_epi._report.typeset.formulas import Maths
 from symbolic_epi._report.typeset.notation import Notation
@@ -74,6 +75,19 @@ class Labels:
         latex = self._notation.inline(formula).replace(r"\dfrac", r"\frac").replace(r"\tfrac", r"\frac")
         return f"${latex}$" if _can_be_set(latex) else self.words(text(formula))
 
+    def number(self, written: str) -> str:
+        """A number, as text or as maths, with the report's decimal mark."""
+        if self._notation.decimal_mark == ".":
+            return written
+        return re.sub(r"(?<=[0-9])\.(?=[0-9])", "{,}" if "$" in written else ",", written)
+
+    def on_axes(self, figure: Figure) -> Figure:
+        """Give the numbers along every axis that mark."""
+        for axes in figure.axes if self._notation.decimal_mark != "." else ():
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_major_formatter(_Rewritten(axis.get_major_formatter(), self.number))
+        return figure
+
     @staticmethod
     def words(written: str) -> str:
         """Text, which stays text."""
@@ -87,6 +101,20 @@ def _can_be_set(latex: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+class _Rewritten(Formatter):
+    def __init__(self, inner: Formatter, rewrite: Callable[[str], str]) -> None:
+        self._inner, self._rewrite = inner, rewrite
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self._rewrite(self._inner(x, pos))
+
+    def set_locs(self, locs: list[float]) -> None:
+        self._inner.set_locs(locs)
+
+    def get_offset(self) -> str:
+        return self._inner.get_offset()
 
 
 class _PowerOfTen(ScalarFormatter):

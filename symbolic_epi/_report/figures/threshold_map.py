@@ -44,7 +44,9 @@ def draw(labels: Labels, found: ThresholdMap, number: Maths, given: str, exclude
     if levels := _levels(sizes.compressed()):
         lines = axes.contour(x.points, y.points, sizes, levels, colors="0.35", linewidths=0.55)
         if places := _label_places(axes, lines, (x.value, y.value)):
-            axes.clabel(lines, fmt=_short, fontsize=8, inline_spacing=3, manual=places)
+            axes.clabel(
+                lines, fmt=lambda level: labels.number(_short(level)), fontsize=8, inline_spacing=3, manual=places
+            )
     (marker,) = axes.plot(x.value, y.value, "o", color=RED, mec=BLACK, mew=0.6, ms=6, clip_on=False, zorder=5)
     keys.append((marker, labels.words(given)))
     if found.has_gaps:

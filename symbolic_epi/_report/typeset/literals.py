@@ -6,6 +6,8 @@ from jinja2 import Environment, nodes
 from jinja2.compiler import CodeGenerator, Frame
 from jinja2.ext import Extension
 
+from symbolic_epi._report.language.compiling import rewrite
+
 _PLAIN = Environment()
 _ONLY_NEWLINES = re.compile(r"""(['"])(\\n)+\1""")
 
@@ -38,7 +40,23 @@ def _raw(literal: str) -> str:
 
 
 class JoiningGenerator(CodeGenerator):
-    """Compiles `a ~ b` and `a + b` to filters, which know finished output from text that is still to be escaped."""
+    """Compiles `a ~ b` and `a + b` to filters, which know finished output from text that is still to be escaped.
+
+    It also makes a message of each sentence, for translation.
+    """
+
+    def visit_Template(self, node: nodes.Template, frame: Frame | None = None) -> None:
+        rewrite(node, self.name)
+        super().visit_Template(node, frame)
+
+    def visit_List(self, node: nodes.List, frame: Frame) -> None:
+        """A sentence is compiled to a list. With a line for each item, an error is traced to its own line."""
+        self.write("[")
+        for item in node.items:
+            self.newline(item if item.lineno else None)
+            self.visit(item, frame)
+            self.write(",")
+        self.write("]")
 
     def visit_Concat(self, node: nodes.Concat, frame: Frame) -> None:
         self._call_filter("join", list(node.nodes), frame)
