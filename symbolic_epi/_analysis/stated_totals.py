@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from symbolic_epi._analysis.disease_free import free_point
 from symbolic_epi._analysis.results import definitions_for
-from symbolic_epi._analysis.study import Study, optional
-from symbolic_epi._model import ModelData
-from symbolic_epi._syntax.tree import ZERO, Expr, names, reachable, substitute
+from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._model import ModelData, StatedTotal
+from symbolic_epi._syntax.tree import ZERO, Expr, Sym, add, names, reachable, substitute, subtract
 
 
 def with_totals_fixed(model: ModelData) -> ModelData:
@@ -16,12 +16,13 @@ def with_totals_fixed(model: ModelData) -> ModelData:
         return model
     study = Study(replace(model, claims=()), 1)
     point = optional(free_point, study)
+    conserved = [total for total in model.totals if optional(_is_conserved, study, total)]
     sizes: dict[str, Expr] = {}
     pinned = dict(model.disease_free)
     if point:
         for size in point.chosen.sizes:
             is_plain = all(study.field.is_zero(weight - study.field.one) for weight in size.total.values())
-            for total in model.totals:
+            for total in conserved:
                 rest = (point.formulas.get(state, ZERO) for state in total.states if state not in size.total)
                 if is_plain and set(size.total) <= set(total.states) and all(value == ZERO for value in rest):
                     sizes[size.name] = total.size
@@ -36,6 +37,15 @@ def with_totals_fixed(model: ModelData) -> ModelData:
     model = replace(model, disease_free=pinned, parameters=tuple(dict.fromkeys([*model.parameters, *new])))
     is_open = point is None or (bool(point.chosen.sizes) and len(sizes) < len(point.chosen.sizes))
     return _without_lost_claims(model, is_open)
+
+
+@step
+def _is_conserved(study: Study, total: StatedTotal) -> bool:
+    """Exactly, since the reader only compared residues."""
+    field, (first, *others) = study.field, total.states
+    change = field.reveal(field.read(add(*(study.model.equations[state] for state in total.states))), study.states)
+    remainder = field.read(subtract(total.size, add(*map(Sym, others))))
+    return field.is_zero(change.substitute(field.index(first), remainder))
 
 
 def _without_lost_claims(model: ModelData, is_open: bool) -> ModelData:

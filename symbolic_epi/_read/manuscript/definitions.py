@@ -6,20 +6,23 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from symbolic_epi._errors import InputError
+from symbolic_epi._read.manuscript.cues import Cues, is_quantity
 from symbolic_epi._read.manuscript.formulas import Context, parse
+from symbolic_epi._read.manuscript.links import Group
 from symbolic_epi._read.manuscript.sampling import agree
 from symbolic_epi._read.manuscript.statements import Statement
-from symbolic_epi._read.manuscript.symbols import Symbol, Vocabulary, whole_symbol
-from symbolic_epi._read.manuscript.system import Group
+from symbolic_epi._read.manuscript.symbols import Symbol, Vocabulary, glued, is_letter, whole_symbol
 from symbolic_epi._read.manuscript.tokens import Token, Tokens, inside, joined, split
 from symbolic_epi._syntax.parser import DELAY_REMEDY
+from symbolic_epi._syntax.tokens import GREEK
 from symbolic_epi._syntax.tree import ZERO, Expr, Neg, Sym, add, names, negate, reachable, substitute, walk
 
 MAX_NODES = 20_000
 MAX_CALLS = 2_000
 _MAX_CALL_DEPTH = 5
-_DEFINING = re.compile(r"\b(where|with|let|here|defin\w+|denot\w+|given by|dengan|dimana|di mana)\b", re.IGNORECASE)
-_RESULT = re.compile(r"reproducti|equilibri|steady|bifurcat|critical|kesetimbangan|reproduksi", re.IGNORECASE)
+_MOST_DEFINITIONS = 100
+_INDICES = "ijkn"
+_COORDINATE = re.compile(r"(star|0|bar|hat|tilde)$")
 _SKIP = "Put the comment % read: skip above the one that is not meant."
 
 
@@ -39,6 +42,29 @@ def is_too_large(expr: Expr) -> bool:
     return any(count > MAX_NODES for count, _ in enumerate(walk(expr)))
 
 
+def _typed_names(system: Group, vocabulary: Vocabulary) -> dict[str, Token]:
+    """Names that were typed as in plain text: `beta` with no backslash, or `Nh` beside the state `Sh`."""
+    endings = {state.base[1:] for state in vocabulary.states.values() if state.base[1:].islower()}
+    found: dict[str, Token] = {}
+    for right in (equation.right for equation in system):
+        for at, token in enumerate(right):
+            if (word := glued(right, at)) and (token.spaced or not at or not is_letter(right[at - 1].text)):
+                found.setdefault(word, token)
+    spelled = [word for word in found if word in GREEK.values()]
+    typed = [word for word in found if word[0].isupper() and word[1:] in endings]
+    typed += spelled if any(len(word) > 3 for word in spelled) else []
+    return {word: found[word] for word in typed if word not in vocabulary.known}
+
+
+def _declare_labels(statements: list[Statement], vocabulary: Vocabulary) -> None:
+    """Beside R_0^1, R_0^2 is a second strain's number and no square."""
+    heads = [symbol for s in statements if s.relations and (symbol := whole_symbol(s.sides[0])) and symbol.base == "R"]
+    labelled = {symbol.name for symbol in heads if joined(symbol.exponent) == "1"}
+    for symbol in heads:
+        if symbol.name in labelled and (whole := symbol.labelled()):
+            vocabulary.declare(whole.name)
+
+
 class Definitions:
     """Reads the system's right sides, and then as much of the text as they need."""
 
@@ -46,19 +72,25 @@ class Definitions:
         self.vocabulary = Vocabulary(declared)
         for equation in system:
             self.vocabulary.add_state(equation.state)
+        typed = _typed_names(system, self.vocabulary)
+        for name in typed:
+            self.vocabulary.declare(name)
         self.context = Context(self.vocabulary, self._call)
+        self.context.notes |= {f"`{name}` is read as one name": token for name, token in typed.items()}
         self.where: dict[str, Expr] = {}
         self.origins: dict[str, Token] = {}
         self.totals: list[Total] = []
-        self.written: list[tuple[Symbol, Definition]] = []
+        self._written: dict[str, list[tuple[Symbol, Definition]]] = {}
         self._statements, self._constants = statements, constants
-        self._first, self._last = system[0].statement, system[-1].statement
-        self._depth = self._calls = 0
+        self.first, self._cues = system[0].statement, Cues(statements, system)
+        self._depth = self._calls = self._totals_tried = 0
+        _declare_labels(statements, self.vocabulary)
         for statement in statements:
             self._index(statement)
         self.equations = {self.vocabulary.name(e.state): self.parse(e.right, e.statement) for e in system}
         for equation in system:
             equation.statement.is_read = len(equation.statement.sides) == 2
+        self._named = {*self.equations, *names(*self.equations.values())}
         self._define_all()
         self._read_totals()
         self._define_all()
@@ -72,7 +104,8 @@ class Definitions:
         return [name for name in used if name not in self.equations and name not in self.where]
 
     def of(self, name: str) -> list[Definition]:
-        return [definition for symbol, definition in self.written if self.vocabulary.name(symbol) == name]
+        written = self._written.get(name) or self._written.get(name.rpartition("_")[0], [])
+        return [definition for symbol, definition in written if self.vocabulary.name(symbol) == name]
 
     def _index(self, statement: Statement) -> None:
         """In `a = b = formula`, both a and b are defined."""
@@ -81,7 +114,8 @@ class Definitions:
         while len(heads) < len(sides) - 1 and (head := self._head(sides[len(heads)], not heads)):
             heads.append(head)
         for symbol, arguments in heads:
-            self.written.append((symbol, Definition(sides[len(heads)], statement, arguments)))
+            if len(written := self._written.setdefault(symbol.name, [])) < _MOST_DEFINITIONS:
+                written.append((symbol, Definition(sides[len(heads)], statement, arguments)))
 
     def _head(self, tokens: Tokens, may_be_call: bool) -> tuple[Symbol, tuple[str, ...]] | None:
         found = self.vocabulary.read(tokens, 0)
@@ -96,10 +130,14 @@ class Definitions:
         is_call = len(plain) == len([a for a in arguments if not a or a.name != "t"]) > 0
         return (symbol, plain) if is_call and may_be_call and symbol.name not in self.vocabulary.states else None
 
-    def _call(self, name: str, token: Token, arguments: Callable[[], list[Expr]]) -> Expr | None:
+    def _call(self, name: str, token: Token, arguments: Callable[[], list[Expr]], is_sum: bool) -> Expr | None:
         found = [d for d in self.of(name) if d.arguments]
-        if self.context.is_model:
-            found = [d for d in found if self._is_near(d.statement)] or found
+        near = [d for d in found if self._cues.is_near(d.statement)]
+        # A function of the analysis, such as g(x) = x - ln x, does not make a call of the model's g(1 - p).
+        if is_sum and (self.context.is_model or name in self._named):
+            found = near
+        elif self.context.is_model:
+            found = near or found
         if not found:
             return None
         self._calls += 1
@@ -127,14 +165,6 @@ class Definitions:
             )
         return values[0]
 
-    def _is_near(self, statement: Statement) -> bool:
-        """Whether it is part of setting the model up, and not of its analysis."""
-        if statement.position < self._first.position:
-            return statement.passage.section >= self._first.passage.section - 1
-        between = {s.passage for s in self._statements[self._last.position + 1 : statement.position + 1]}
-        is_past = any(_RESULT.search(passage.prose) for passage in between - {self._last.passage})
-        return statement.passage.section <= self._last.passage.section and not is_past
-
     def _define_all(self) -> None:
         seen = set(self._constants)
         while todo := [name for name in self.parameters if name not in seen]:
@@ -143,29 +173,63 @@ class Definitions:
                 self._define(name)
 
     def _define(self, name: str) -> None:
-        found = [d for d in self.of(name) if self._names(d.formula) - {name}]
+        found = [d for d in self.of(name) if self._is_formula(d, name)]
         chosen = [d for d in found if "definition" in d.statement.passage.marked("read")]
-        plain = [d for d in found if not d.statement.is_conditional or self.summands(d.formula)]
-        chosen = chosen or [d for d in plain if self._is_near(d.statement)]
-        chosen = chosen or [d for d in plain if self._is_plainly_a_definition(d)]
+        if not chosen:
+            meant = [d for d in found if self._is_meant(d)]
+            meant = [d for d in meant if self.summands(d.formula)] or meant
+            chosen = [d for d in meant if self._cues.is_near(d.statement)] or meant
         for definition in found:
             if definition not in chosen:
                 remedy = "to use it, put % read: definition above it"
                 definition.statement.why_not.append(f"this is not taken as the definition of `{name}`; {remedy}")
-        for formula, statement, _ in chosen:
-            value = self.parse(formula, statement)
+        values = [(self.parse(formula, statement), statement) for formula, statement, _ in chosen]
+        for value, statement in values or self._instances(name):
             if not agree(self.where.setdefault(name, value), value, {}):
                 raise statement.start.error(f"`{name}` is defined otherwise at {self.origins[name].line}", _SKIP)
             self.origins.setdefault(name, statement.start)
             statement.is_read = True
 
+    def _instances(self, name: str) -> list[tuple[Expr, Statement]]:
+        """What `\\lambda_i = \\beta_i I_i` says of `\\lambda_1`."""
+        base, _, label = name.rpartition("_")
+        found = []
+        for index in (index for index in _INDICES if base and f"{base}_{index}" not in self._named):
+            for formula, statement, _ in (d for d in self.of(f"{base}_{index}") if self._is_formula(d, name)):
+                if self._cues.is_near(statement) and not statement.is_supposed:
+                    value = self.parse(formula, statement)
+                    indexed = [x for x in names(value) if index in x.partition("_")[2] and x not in self._named]
+                    if any(not x.endswith(f"_{index}") for x in indexed):
+                        raise statement.start.error(f"this definition has an index `{index}`", "Write out each case.")
+                    found.append((substitute(value, {x: Sym(x[:-1] + label) for x in indexed}), statement))
+        return found
+
     def _names(self, tokens: Tokens) -> set[str]:
         return {name for name, _ in self.vocabulary.mentioned(tokens)}
 
-    def _is_plainly_a_definition(self, definition: Definition) -> bool:
+    def _is_formula(self, definition: Definition, name: str) -> bool:
+        """And not a number with its unit, or a function of some other variable."""
+        is_of_states = all(x in self._named or x == "N" for x in definition.arguments)
+        return is_of_states and not is_quantity(definition.formula) and bool(self._names(definition.formula) - {name})
+
+    def _is_meant(self, definition: Definition) -> bool:
+        """Whether it sets the model up, and is neither supposed nor deduced."""
         formula, statement, _ = definition
-        is_announced = _DEFINING.search(statement.lead) or statement.relations[0] == r"\defined"
-        return bool(self.summands(formula) or (is_announced and self._names(formula) & self.equations.keys()))
+        cues, used = self._cues, self._names(formula)
+        is_near, is_announced = cues.is_near(statement), cues.is_announced(statement)
+        if self.summands(formula):
+            return is_near or not cues.is_about_a_function(statement)
+        has_states = not used.isdisjoint(self.equations)
+        if statement.is_supposed or (statement.is_conditional and not has_states):
+            return False
+        # What is deduced from the equations has only their names in it.
+        is_new = has_states and any(not _COORDINATE.search(x) for x in used - self._named)
+        if is_near:
+            return is_announced or is_new or not cues.is_deduced(statement)
+        if has_states:
+            return is_announced and not cues.is_about_results(statement) and (is_new or used <= self.equations.keys())
+        is_outflow = len(terms := split(formula, "+")) > 1 and all(map(whole_symbol, terms))
+        return is_announced and is_outflow and not any(map(_COORDINATE.search, used - self._named))
 
     def summands(self, tokens: Tokens, strangers: int = 0) -> list[str]:
         """The states of a plain sum of states."""
@@ -178,39 +242,59 @@ class Definitions:
         for statement in self._statements:
             sides = statement.equal_sides
             at = next((at for at, side in enumerate(sides[:-1]) if self.summands(side, 1)), None)
-            if at is not None:
+            size = sides[at + 1] if at is not None else sides[0]
+            # `N = S + I` states a total too, once the user has called N a parameter.
+            if at is None and len(sides) == 2 and self._names(size) & self._constants and self.summands(sides[1]):
+                at = 1
+            if at is not None and not statement.is_supposed:
                 with suppress(InputError):
-                    self._read_total(self.summands(sides[at], 1), self.parse(sides[at + 1], statement), statement)
+                    self._read_total(self.summands(sides[at], 1), self.parse(size, statement), statement)
 
     def _read_total(self, summands: list[str], size: Expr, statement: Statement) -> None:
         if set(reachable([size], self.where)) & self.equations.keys():
             statement.is_read |= agree(size, add(*map(Sym, summands)), self.where)
             return
         if strangers := [name for name in summands if name not in self.equations]:
-            if strangers[0] in self.parameters and strangers[0] not in self._constants and self._is_near(statement):
+            is_free = strangers[0] not in self._constants and self._cues.is_near(statement)
+            if is_free and strangers[0] in self.parameters:
                 self.where[strangers[0]] = add(size, *(negate(Sym(x)) for x in summands if x in self.equations))
                 self.origins[strangers[0]], statement.is_read = statement.start, True
             return
-        change = add(*(self.equations[state] for state in summands))
-        on_total = self.where | {summands[0]: add(size, *(negate(Sym(state)) for state in summands[1:]))}
-        if agree(add(change, size), size, on_total):
+        self._totals_tried += 1
+        if self._totals_tried > _MOST_DEFINITIONS:
+            return
+        if self.conserves(summands, size):
             if all(set(total.states) != set(summands) for total in self.totals):
                 self.totals.append(Total(tuple(summands), size, statement))
             statement.is_read = True
-        elif isinstance(size, Sym) and size.name not in {*self._constants, *self.where}:
+        elif (
+            isinstance(size, Sym)
+            and size.name not in {*self._constants, *self.where}
+            and self._is_size(size, statement)
+        ):
             self.where[size.name], self.origins[size.name] = add(*map(Sym, summands)), statement.start
             statement.is_read = True
         else:
             statement.why_not.append("the equations do not conserve this total, so it is not used")
 
+    def _is_size(self, size: Sym, statement: Statement) -> bool:
+        """Far from the system, S + I = K is more likely to hold at an equilibrium than to define K."""
+        return size.name.startswith("N") or (self._cues.is_near(statement) and not self._cues.is_deduced(statement))
+
+    def conserves(self, summands: list[str], size: Expr | None = None) -> bool:
+        """Whether this sum of states stays at that size, or at any."""
+        change = add(*(self.equations[state] for state in summands))
+        rest = (negate(Sym(state)) for state in summands[1:])
+        return agree(change, ZERO, self.where | ({summands[0]: add(size, *rest)} if size else {}))
+
     def values(self) -> dict[str, tuple[Expr, Token]]:
         """The parameters for which the text states exactly one number."""
         found: dict[str, tuple[Expr, Token]] = {}
         for name in self.parameters:
-            stated = [d for d in self.of(name) if not d.arguments and not self._names(d.formula)]
+            stated = [d for d in self.of(name) if is_quantity(d.formula) or not (d.arguments or self._names(d.formula))]
             with suppress(InputError):
                 numbers = {self.parse(d.formula, d.statement) for d in stated}
-                if len(numbers) == 1 and not any(d.statement.is_conditional for d in stated):
+                if len(numbers) == 1 and not names(*numbers) and not any(d.statement.is_conditional for d in stated):
                     (value,) = numbers
                     # A rate of 0 is a special case under discussion, and not the model's value.
                     if value != ZERO and not isinstance(value, Neg):
@@ -220,11 +304,19 @@ class Definitions:
         return found
 
     def note_missed_definitions(self) -> None:
-        """Parameters that the text may define backwards, or outside maths."""
-        parameters = set(self.parameters) - self._constants
+        """Parameters that the text may define backwards or outside maths, or that it ties together."""
+        parameters, seen = set(self.parameters) - self._constants, set()
         for statement in self._statements:
             passage, last = statement.passage, whole_symbol(statement.sides[-1])
-            found = re.findall(r"(?<![\w\\])(\w+)(?:\(t\))? ?= ?[A-Za-z]", f"{passage.prose} {passage.after}")
+            if not self._cues.is_near(statement):
+                continue
+            around = f"{passage.prose[-1000:]} {passage.after}" if passage not in seen else ""
+            seen.add(passage)
+            found = re.findall(r"(?<![\w\\])(\w++)(?:\(t\))? ?= ?[A-Za-z]", around)
+            tied = [symbol.name if (symbol := whole_symbol(term)) else "" for term in split(statement.sides[0], "+")]
+            if len(tied) > 1 and parameters.issuperset(tied) and list(map(joined, statement.equal_sides[1:])) == ["1"]:
+                remedy = f"to use it, add the comment % where: {tied[-1]} = 1 - {' - '.join(tied[:-1])}"
+                statement.why_not.append(f"these parameters are taken as independent; {remedy}")
             if last and not statement.is_read:
                 is_backwards = len(statement.equal_sides) > 1 and self._names(statement.sides[0]) & {*self.equations}
                 found += [last.name] if passage.after.startswith("=") or is_backwards else []
@@ -243,9 +335,9 @@ class Definitions:
                 raise self.context.of_time[name].error(problem, remedy)
             if name.endswith("_tau") and name.removesuffix("_tau") in self.equations and name not in constant:
                 remedy = f"{DELAY_REMEDY} If it is a constant, add the comment % parameters: {name}"
-                raise self._first.start.error(f"`{name}` seems to be a state with a delay", remedy)
+                raise self.first.start.error(f"`{name}` seems to be a state with a delay", remedy)
             if name.endswith("_t") and name[0] in "BW" and "d" in parameters:
-                raise self._first.start.error(f"`d{name}` is a stochastic term", "Leave out the noise.")
+                raise self.first.start.error(f"`d{name}` is a stochastic term", "Leave out the noise.")
             if name in self.context.labels:
                 base, label, token = self.context.labels[name]
                 remedy = f"For a label, add the comment % names: {name}. For a power, put the base in brackets."

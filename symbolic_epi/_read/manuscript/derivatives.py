@@ -7,15 +7,17 @@ from symbolic_epi._errors import InputError
 from symbolic_epi._read.manuscript.statements import Statement
 from symbolic_epi._read.manuscript.symbols import Symbol, whole_symbol
 from symbolic_epi._read.manuscript.tokens import Tokens, argument, inside, joined, split, text_at
+from symbolic_epi._syntax.tokens import GREEK
 
 ONLY_ODES = "Only ordinary differential equations are read."
 _D = ("d", r"\partial")
 _TIMES = ("t", r"\tau")
 _MACROS = (r"\dv", r"\odv", r"\diff", r"\derivative", r"\od", r"\deriv", r"\pdv")
-_LONGEST_LEFT_SIDE = 60
+_LONGEST_LEFT_SIDE = 100
 _ORDER = (
     r"(?:\\(?:alpha|beta|gamma|nu|mu|rho|eta|(?:var)?theta|sigma|kappa|zeta|xi|(?:var)?phi|chi|psi|omega)|[pqr]|0\.)"
 )
+_PRIMED_RATE = re.compile(rf"\\(?:var)?(?:{'|'.join(GREEK.values())}) (?:_ \w )?(?:'|\^ \\prime)")
 _FRACTIONAL = re.compile(
     rf"^(?:[_^].{{1,24}}?)?(?:\\frac)?(?:D|d|\\partial)(?:_[^^]{{1,8}})?\^{_ORDER}.*[A-Za-z]|^\^.*D"
 )
@@ -51,6 +53,8 @@ def differentiated(tokens: Tokens) -> Symbol | None:
 
 def _quotient(top: Tokens, bottom: Tokens, rest: Tokens) -> Symbol | None:
     top = inside(top, "{") or top
+    if text_at(top, 0) == r"\mathrm" and text_at(upright := inside(top[1:], "{") or (), 0) == "d":
+        top = upright
     if joined(top[:3]) == "{d}":
         top = [top[1], *top[3:]]
     if text_at(top, 0) in _D and _bare(bottom) in [d + time for d in _D for time in _TIMES]:
@@ -70,6 +74,7 @@ def _bare(tokens: Tokens) -> str:
 def has_derivative(tokens: Tokens) -> bool:
     """Whether there is any, in whatever form. `dt` counts only below a line, as it may be d times t."""
     written = " ".join(token.text for token in tokens if token.text not in "{}")
+    written = _PRIMED_RATE.sub("", written)
     return bool(re.search(r"\\d?dot |'|\\prime|(d|\\partial) (_ )?(t|\\tau)( |$)|\\[op]?dv", written))
 
 
@@ -82,7 +87,7 @@ def derivatives_within(tokens: Tokens) -> set[str]:
         depth += (token.text == "{") - (token.text == "}")
         if not depth and text_at(tokens, at) not in ("_", "^"):
             cuts.append(at)
-    spans = (tokens[start:end] for start in cuts for end in cuts if start < end)
+    spans = (tokens[start:end] for at, start in enumerate(cuts) for end in cuts[at + 1 : at + 12])
     return {symbol.name for span in spans if (symbol := differentiated(span))}
 
 
@@ -95,14 +100,17 @@ def other_kind(statement: Statement) -> InputError | None:
         problem = "this is a fractional derivative (such as Caputo's)"
         return statement.start.error(problem, f"{ONLY_ODES} At order 1, write it as dS/dt.")
     is_differential = left.startswith("d") and whole_symbol(statement.sides[0][1:]) and "dt" in right
-    is_noisy = re.search(r"(d|\\dot)[BW](_\w+)?(\(t\)|_t|dt)|\\xi(_\w+)?\(t\)", right)
+    is_noisy = re.search(r"(d|\\dot)[BW](_\w{1,9})?(\(t\)|_t|dt)|\\xi(_\w{1,9})?\(t\)", right)
     if (is_differential and re.search("d[BWZ]", right)) or (is_noisy and _has_noise(statement)):
         return statement.start.error("this is a stochastic differential equation", f"{ONLY_ODES} Leave out the noise.")
     in_time = re.search(r"\\partial_?t|\\pdv.*t|^[A-Za-z]_t$", left)
     in_space = re.search(
         r"\\partial_?[a-su-z]|\\partial\^|\\nabla|\\Delta|\\triangle|_xx|\(\w,t\)|\(t,\w\)", left + right
     )
-    if (in_time and in_space) or (differentiated(statement.sides[0]) and re.search(r"\\nabla|\\partial\^", right)):
+    is_step = in_time and "partial" not in left and re.search(r"t[-+]1|\\Deltat", right)
+    if (in_time and in_space and not is_step) or (
+        differentiated(statement.sides[0]) and re.search(r"\\nabla|\\partial\^", right)
+    ):
         problem = "this is a partial differential equation (PDE)"
         return statement.start.error(problem, f"{ONLY_ODES} Replace space or age by patches or classes.")
     return None

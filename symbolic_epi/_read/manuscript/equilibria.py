@@ -2,14 +2,18 @@
 
 import re
 
-from symbolic_epi._read.manuscript.resolving import Resolver, Unsure, spoken_of
+from symbolic_epi._read.manuscript.resolving import Found, Resolver, Unsure, spoken_of
 from symbolic_epi._read.manuscript.statements import Statement
 from symbolic_epi._read.manuscript.symbols import whole_symbol
 from symbolic_epi._read.manuscript.tokens import Tokens, inside, joined, split
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import Sym, names
 
-_AT_REST = re.compile(r"equilibri|steady|fixed point|stationary|\brests?\b|setimbang|tunak|\bDFE\b", re.IGNORECASE)
+_AT_REST = re.compile(
+    r"equilibri|steady|fixed point|stationary|\brests?\b|\bDFE\b"
+    r"|setimbang|seimbang|ekuilibri|titik (tetap|kritis)|tunak",
+    re.IGNORECASE,
+)
 _NOT_AT_REST = re.compile(r"initial|\bstart|\bawal\b|eigen|simulat|\bweights?\b", re.IGNORECASE)
 _UNCLEAR = "it is not clear which equilibrium this is; say so with % claim: dfe or % claim: endemic"
 
@@ -17,7 +21,8 @@ _UNCLEAR = "it is not clear which equilibrium this is; say so with % claim: dfe 
 def entries(side: Tokens) -> list[Tokens]:
     """Those of a tuple, which may be transposed."""
     side = side[:-2] if joined(side[-2:]) in ("^T", r"^\top") else side
-    parts = split(inside(side, "(", "[", r"\{") or (), ",")
+    inner = inside(side, "(", "[", r"\{") or ()
+    parts = split(inside(inner, "{") or inner, ",")
     return parts if len(parts) > 1 else []
 
 
@@ -32,18 +37,25 @@ def named_kind(label: str) -> str:
 class Equilibria:
     """`kinds` says which equilibrium each label, such as `E^*`, turned out to be."""
 
-    def __init__(self, statements: list[Statement], resolver: Resolver) -> None:
+    def __init__(self, statements: list[Statement], resolver: Resolver, parts: list[list[str]]) -> None:
+        """`parts` are the states of each smaller system that the text takes from the model."""
+        statements = [statement for statement in statements if not statement.is_foreign]
         self._statements, self._resolver, self._states = statements, resolver, resolver.states
         self._live = resolver.live
+        self._usual = {len(order): order for order in (*parts, self._live, self._states)}
         self._orders = {tuple(order) for s in statements for side in s.sides if (order := self._order(side))}
         self._points = {s: point for s in statements if (point := self._point(s))}
         self._patterns = {_zeros(point) for point in self._points.values()} - {()}
+        self._said_free = {_zeros(point) for s, point in self._points.items() if spoken_of(s) == "dfe"} - {()}
+        self._sentences = _sentences(statements)
+        with_zero = [s for s in statements if joined(s.sides[-1]) == "0" and self._state_of(s.sides[0])]
+        self._with_zero = {self._sentences[s] for s in with_zero if (self._state_of(s.sides[0]) or "  ")[1]}
         self._mark_kinds: dict[str, set[str]] = {}
         self.kinds: dict[str, set[str]] = {}
         self.sizes = (len(self._states), len(self._live))
         self.is_reordered = any(list(order) not in (self._states, self._live) for order in self._orders)
 
-    def claims(self) -> list[tuple[str, Statement]]:
+    def claims(self) -> list[Found]:
         found = []
         for statement in [*self._points, *(s for s in self._statements if s not in self._points)]:
             if statement.passage.marked("claim"):
@@ -53,7 +65,7 @@ class Equilibria:
             except Unsure as reason:
                 statement.why_not.append(str(reason))
             else:
-                found += [(claim, statement) for claim in made]
+                found += [Found(claim, statement, statement.start) for claim in made]
         return found
 
     def _state_of(self, tokens: Tokens) -> tuple[str, str] | None:
@@ -67,12 +79,13 @@ class Equilibria:
     def _order(self, side: Tokens) -> list[str]:
         found = [self._state_of(entry) for entry in entries(side)]
         order = [pair[0] for pair in found if pair]
-        return order if len(set(order)) == len(found) and set(self._live) <= set(order) else []
+        is_whole = set(self._live) <= set(order) or set(order) == set(self._usual.get(len(order), ()))
+        return order if len(set(order)) == len(found) and is_whole else []
 
     def _point(self, statement: Statement) -> list[Tokens]:
         sides = statement.equal_sides
         point = entries(sides[-1])
-        if len(point) not in (len(self._states), len(self._live)) or _NOT_AT_REST.search(statement.lead):
+        if not point or len(point) not in self._usual or _NOT_AT_REST.search(statement.lead):
             return []
         if any("(0)" in joined(side) for side in sides) or (len(sides) == 1 and statement.relations):
             return []
@@ -84,14 +97,15 @@ class Equilibria:
         spoken, named, zeros = spoken_of(statement), named_kind(label), _zeros(point)
         if spoken == "other" or len(zeros) == len(point):
             raise Unsure(_UNCLEAR)
+        numbers = [entry for entry in point if not next(self._resolver.vocabulary.mentioned(entry), None)]
+        if any(joined(entry) not in ("0", "1") for entry in numbers):
+            raise Unsure("it is a point in numbers")
         if not zeros:
-            is_numeric = not any(next(self._resolver.vocabulary.mentioned(entry), None) for entry in point)
-            if is_numeric or ("dfe" in (spoken, named) and spoken != "endemic" and not self._patterns):
-                raise Unsure("it is a point in numbers" if is_numeric else _UNCLEAR)
+            if "dfe" in (spoken, named) and spoken != "endemic" and not self._patterns:
+                raise Unsure(_UNCLEAR)
             return "endemic"
         # Of several points with zeros, a boundary equilibrium or an empty habitat may be any.
-        others = [s for s, other in self._points.items() if _zeros(other) not in (zeros, ()) and spoken_of(s) == "dfe"]
-        if spoken == "dfe" and not others:
+        if spoken == "dfe" and len(self._said_free) == 1:
             return "dfe"
         if len(self._patterns) == 1 and (named == "dfe" or (not spoken and not re.search(r"[1-9]", label))):
             return "dfe"
@@ -99,28 +113,40 @@ class Equilibria:
 
     def _of_point(self, statement: Statement) -> list[str]:
         point, sides = self._points[statement], statement.equal_sides
-        kind = self._kind_of_point(statement, point)
-        if len(sides) > 1:
-            self.kinds.setdefault(bare(sides[0]), set()).add(kind)
-        for pair in filter(None, (self._state_of(entry) for side in sides for entry in entries(side))):
-            self._mark_kinds.setdefault(pair[1], set()).add(kind)
+        marks = [pair[1] for side in sides for entry in entries(side) if (pair := self._state_of(entry))]
+        try:
+            kind = self._kind_of_point(statement, point)
+        except Unsure as reason:
+            if str(reason) == _UNCLEAR:
+                self._note(statement, marks, "other")
+            raise
+        self._note(statement, marks, kind)
         if self._order(sides[-1]):
             statement.is_read = True
             return []
-        return [self.point_claim(statement, kind)]
+        return self.point_claims(statement, kind)
 
-    def point_claim(self, statement: Statement, kind: str) -> str:
+    def _note(self, statement: Statement, marks: list[str], kind: str) -> None:
+        if len(sides := statement.equal_sides) > 1:
+            for label in (bare(sides[0]), bare(sides[0]).partition("(")[0]):
+                self.kinds.setdefault(label, set()).add(kind)
+        for mark in marks:
+            self._mark_kinds.setdefault(mark, set()).add(kind)
+
+    def point_claims(self, statement: Statement, kind: str) -> list[str]:
         point = entries(statement.equal_sides[-1])
-        usual = self._states if len(point) == len(self._states) else self._live
+        usual = self._usual.get(len(point), self._live)
         own = [order for side in statement.sides if len(order := self._order(side)) == len(point)]
         orders = own[:1] or [list(order) for order in self._orders if len(order) == len(point)] or [usual]
         if len(orders) > 1:
             raise Unsure("the text gives the states in several orders")
-        if sorted(orders[0]) != sorted(usual):
+        if sorted(orders[0]) != sorted(usual) or len(point) != len(usual):
             raise Unsure("it does not have one entry for each state")
         by_state = dict(zip(orders[0], point, strict=True))
         formulas = [self._resolver.formula(by_state[state], statement, kind) for state in usual]
-        return f"{kind} = [{', '.join(map(text, formulas))}]"
+        if usual in (self._states, self._live):
+            return [f"{kind} = [{', '.join(map(text, formulas))}]"]
+        return [f"{kind}[{x}] = {text(formula)}" for x, formula in zip(usual, formulas, strict=True) if x in self._live]
 
     def _of_coordinate(self, statement: Statement) -> list[str]:
         sides = statement.equal_sides
@@ -140,17 +166,16 @@ class Equilibria:
         claims = []
         for side in sides[1:]:
             formula = self._resolver.formula(side, statement, kind)
-            if not names(formula) and not joined(side).isdigit():
+            if not names(formula) and joined(side) not in ("0", "1"):
                 raise Unsure("it is a coordinate in numbers")
             if formula != Sym(f"{kind}[{state}]") and state in self._live:
                 claims.append(f"{kind}[{state}] = {text(formula)}")
         return claims
 
     def _kind_of_mark(self, statement: Statement, mark: str, spoken: str) -> str:
-        beside = [s for s in self._statements if s.passage is statement.passage or s.lead == statement.lead]
-        has_zero = any(self._state_of(s.sides[0]) and joined(s.sides[-1]) == "0" for s in beside)
+        has_zero = self._sentences[statement] in self._with_zero
         known = self._mark_kinds.get(mark, set())
-        if spoken == "other" or (spoken == "endemic" and (has_zero or mark == "0")):
+        if "other" in (spoken, *known) or (spoken == "endemic" and (has_zero or mark == "0")):
             raise Unsure(_UNCLEAR)
         if spoken or mark == "0":
             return spoken or "dfe"
@@ -161,6 +186,16 @@ class Equilibria:
         if mark != "star" and not _AT_REST.search(statement.lead):
             raise Unsure(_UNCLEAR)
         return "endemic"
+
+
+def _sentences(statements: list[Statement]) -> dict[Statement, int]:
+    """A number for each, which those of one display or one list share."""
+    found, count = {}, 0
+    for before, statement in zip([None, *statements], statements, strict=False):
+        is_listed = re.fullmatch(r"\W*(and|dan)?\W*", statement.passage.prose) and "$" in statement.lead
+        count += not (before and (before.passage is statement.passage or is_listed))
+        found[statement] = count
+    return found
 
 
 def bare(tokens: Tokens) -> str:

@@ -32,10 +32,13 @@ _REFUSED = {
 
 @dataclass
 class Context:
-    """What the parser knows, and what it noticed. `call` gives a function's value, or None for any other name."""
+    """What the parser knows, and what it noticed.
+
+    `call` gives a function's value, or None for any other name. It is told whether the bracket holds a sum.
+    """
 
     vocabulary: Vocabulary
-    call: Callable[[str, Token, Callable[[], list[Expr]]], Expr | None]
+    call: Callable[[str, Token, Callable[[], list[Expr]], bool], Expr | None]
     of_time: dict[str, Token] = field(default_factory=dict)
     exponents: set[str] = field(default_factory=set)
     labels: dict[str, tuple[str, str, Token]] = field(default_factory=dict)
@@ -130,6 +133,8 @@ class _Parser:
             return self._number()
         if function := self._function():
             return function
+        if (product := self._upright_product()) is not None:
+            return product
         if found := self._vocabulary.read(self._tokens, self._at):
             self._check_letters(found[0])
             self._at = found[1]
@@ -139,7 +144,7 @@ class _Parser:
         if self._accept(r"\frac"):
             top, self._at = argument(self._tokens, self._at)
             bottom, self._at = argument(self._tokens, self._at)
-            if text_at(top, 0) == "d" and joined(bottom) == "dt":
+            if text_at(top, 0) == "d" and joined(bottom).strip("{}") == "dt":
                 raise token.error("a derivative stands in a formula", "Write out its right-hand side.")
             return Div(self._inner(top), self._inner(bottom))
         if self._accept(r"\sqrt"):
@@ -147,6 +152,24 @@ class _Parser:
             inner, self._at = argument(self._tokens, self._at)
             return Pow(self._inner(inner), Div(ONE, degree)) if degree else Call("sqrt", (self._inner(inner),))
         raise self._unexpected()
+
+    def _upright_product(self) -> Expr | None:
+        """Converters put glued factors in a text font, where they look like one name."""
+        if self._next != r"\mathrm":
+            return None
+        inner, end = argument(self._tokens, self._at + 1)
+        word, states = joined(inner), self._vocabulary.states
+        found = self._vocabulary.read(self._tokens, self._at)
+        if not found and inner and not {"+", "-"} & {token.text for token in inner}:
+            if text_at(self._tokens, end) not in ("_", "^"):
+                self._at = end
+                return self._inner(inner)
+        elif found and found[0].name == word and len(word) > 1 and word not in self._vocabulary.known:
+            factors = re.sub("^[a-z]{1,2}", "", word)
+            if factors and all(letter in states for letter in factors):
+                remedy = f"For a name, add the comment % names: {word}. For a product, leave out the font."
+                raise self._token.error(f"`{word}` could be one name or a product", remedy)
+        return None
 
     def _unexpected(self) -> InputError:
         if not self._next:
@@ -262,13 +285,14 @@ class _Parser:
         start = self._at
         inner = self._bracket()
         written, end = joined(inner), self._at
-        if written == "t" or (written == r"\tau" and name in self._vocabulary.states):
+        if written in ("t", "{t}") or (written == r"\tau" and name in self._vocabulary.states):
             self._context.of_time.setdefault(name, token)
             return Sym(name)
-        if text_at(inner, 0) == "t" and text_at(inner, 1) in ("-", "+"):
+        if written.lstrip("{")[:2] in ("t-", "t+"):
             raise token.error(f"`{name}` is taken at another time, so this is a delay equation", DELAY_REMEDY)
         self._at = start
-        if self._next == "(" and (value := self._context.call(name, token, self._arguments)) is not None:
+        is_sum = len(split(inner, ",")) == 1 and len(split(inner, "+")) + len(split(inner, "-")) > 2
+        if self._next == "(" and (value := self._context.call(name, token, self._arguments, is_sum)) is not None:
             return value
         lone = self._vocabulary.read(inner, 0)
         is_state = bool(lone and joined(inner[lone[1] :]) in ("", "(t)") and not lone[0].exponent)

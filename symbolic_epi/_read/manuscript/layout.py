@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 
 from symbolic_epi._read.manuscript.tokens import Token, Tokens, argument, as_written, joined, text_at
+from symbolic_epi._syntax.tokens import GREEK
 
 MAX_NESTING = 40
 ROW, COLUMN, GAP, WORDS = "\\\\", "&", r"\quad", r"\words"
@@ -19,11 +20,13 @@ _SIZES = _commands("left right middle big Big bigg Bigg bigl bigr Bigl Bigr bigg
 _SILENT = _commands(
     "displaystyle textstyle scriptstyle nonumber notag limits nolimits allowbreak displaybreak hline small "
     "footnotesize scriptsize normalsize large xspace relax protect strut mathstrut qedhere ! IEEEnonumber "
-    "IEEEyesnumber IEEEyessubnumber"
+    "IEEEyesnumber IEEEyessubnumber scriptscriptstyle tiny Large nobreak noindent centering medskip smallskip bigskip "
+    "boldmath unboldmath negthinspace /"
 )
-_SPACES = _commands(", ; : > thinspace enspace") | {"\\ ", "~"}
+_SPACES = _commands(", ; : > thinspace enspace medspace thickspace") | {"\\ ", "~"}
 _WITH_DROPPED_ARGUMENT = _commands("label tag color vspace phantom hphantom vphantom noalign footnote")
 _WRAPPERS = _commands("ensuremath boxed lefteqn smash mathclap mathllap mathrlap shoveleft shoveright mathop mathord")
+_WRAPPERS |= _commands("mathbin mathrel mathopen mathclose added DIFadd")
 _TEXTS = _commands("text textrm textit textnormal textup textsf textbf mbox hbox intertext shortintertext")
 _SWITCHES = {r"\rm": r"\mathrm", r"\it": r"\mathrm", r"\cal": r"\mathcal", r"\bf": r"\mathbf"}
 _SAME = {
@@ -59,15 +62,17 @@ _CONJUNCTIONS = frozenset(
     "untuk atau et avec und mit con donde".split()
 )
 _HAND_NUMBER = re.compile(r"\((?:[A-Z]\.?)?\d+(?:[.-]\d+)*\.?[a-z]?\)[.,]?")
+_UPRIGHT_WORDS = re.compile(r"(?:~|\\[ ,;:])*+(?:[A-Za-z]{2,}+(?:~|\\[ ,;:])*+)++")
 
 
 def plain(tokens: Tokens) -> list[Token]:
-    return _without_hand_numbers(_Cleaner().cleaned(tokens, 0))
+    return _without_hand_numbers(_without_idle_braces(_Cleaner().cleaned(tokens, 0)))
 
 
 class _Cleaner:
     def __init__(self) -> None:
         self._is_matrix: list[bool] = []
+        self._in_script = False
 
     def cleaned(self, tokens: Tokens, depth: int) -> list[Token]:
         if depth > MAX_NESTING and tokens:
@@ -81,6 +86,12 @@ class _Cleaner:
 
     def _step(self, token: Token, tokens: Tokens, at: int, out: list[Token], depth: int) -> int:
         text, following, last = token.text, text_at(tokens, at), text_at(out, len(out) - 1)
+        if text in ("_", "^") and following == "{":
+            inner, at = argument(tokens, at)
+            outer, self._in_script = self._in_script, True
+            out += [token, *_braced(token, self.cleaned(_with_font(inner), depth))]
+            self._in_script = outer
+            return at
         if text in _SIZES:
             return self._after_size(tokens, at, out)
         if text in _WITH_DROPPED_ARGUMENT or text == r"\hspace":
@@ -106,9 +117,12 @@ class _Cleaner:
             return end
         elif text == "{" and following in _SWITCHES:
             inner, at = argument(tokens, at - 1)
-            font = token.saying(_SWITCHES[following], "{")
-            kept = self.cleaned([*font, *inner[1:], *token.saying("}")], depth)
-            out += kept if len(kept) == 1 else _braced(token, kept)
+            kept = self.cleaned(_with_font(inner), depth)
+            is_words = all(inner.text.startswith(WORDS) for inner in kept)
+            out += kept if len(kept) == 1 or is_words else _braced(token, kept)
+        elif text == "{" and text_at(tokens, at + 1) == "}" and following in "+-=" and last not in ("_", "^"):
+            out.append(tokens[at])
+            return at + 2
         elif text == "{" and following == "}" and last not in ("_", "^"):
             return at + 1
         elif text == ROW:
@@ -118,7 +132,7 @@ class _Cleaner:
             while option and len(joined(tokens[at:end])) < option.end():
                 end += 1
             return end
-        elif text == "=" and last == ":":
+        elif last + text in (":=", "=:"):
             out[-1:] = token.saying(r"\defined")
         elif text in _SPACES:
             is_wide = text != r"\," and (following == "(" or text_at(tokens, at) == r"\dots")
@@ -149,20 +163,23 @@ class _Cleaner:
         elif name.endswith("cases") and last in ("=", "(", *OPERATORS):
             out += token.saying(r"\piecewise")
         if text_at(tokens, at) == "[" and (name == "empheq" or joined(tokens[at + 1 : at + 3]) in ("t]", "b]", "c]")):
-            at = next((end + 1 for end in range(at, len(tokens)) if tokens[end].text == "]"), at)
+            at = next((end + 1 for end in range(at, at + 80) if text_at(tokens, end) == "]"), at)
         return argument(tokens, at)[1] if name.removeprefix("sub") in _ENVIRONMENT_ARGUMENTS else at
 
     def _text(self, token: Token, whole: Tokens, inner: Tokens, last: str, following: str, depth: int) -> list[Token]:
         """Upright text is a name, a label, or words between formulas."""
         word = joined(inner)
-        if word == "d":
-            return token.saying("d")
+        if word == "d" or (word in ("dt", r"d\tau") and not self._in_script and last not in ("_", "^")):
+            return list(inner)
         has_spaces = any(t.spaced for t in whole[1:]) and token.text != r"\mathrm"
         alone = last in ("", ROW, GAP, COLUMN, ",") and _SAME.get(following, following) in ("", ROW, GAP, ":", ",")
         alone |= last in (GAP, COLUMN) and following.startswith((r"\end", r"\label", r"\tag"))
+        # A left side or a derivative's state is a name, even where it fills its cell.
+        alone &= bool(last or following) or depth == 1
         is_word = word.isalnum() and not (has_spaces or alone or word.lower() in _CONJUNCTIONS)
-        is_maths = token.text == r"\mathrm" and not word.isalpha()
-        if last in ("_", "^") or (is_word and "intertext" not in token.text) or is_maths:
+        is_maths = token.text == r"\mathrm" and not word.isalpha() and not _UPRIGHT_WORDS.fullmatch(word)
+        is_maths |= any(t.text[1:] in GREEK.values() for t in inner) and not has_spaces and "$" not in word
+        if self._in_script or last in ("_", "^") or (is_word and "intertext" not in token.text) or is_maths:
             return [*token.saying(r"\mathrm"), *_braced(token, self.cleaned(inner, depth))]
         out: list[Token] = []
         dollars = [-1, *(at for at, t in enumerate(inner) if t.text in ("$", r"\(", r"\)")), len(inner)]
@@ -179,6 +196,32 @@ def is_unfinished(tokens: Tokens) -> bool:
 
 def _braced(at: Token, tokens: Tokens) -> list[Token]:
     return [*at.saying("{"), *tokens, at._replace(text="}", spaced=False)]
+
+
+def _with_font(tokens: Tokens) -> Tokens:
+    """`\\rm eff` as `\\mathrm{eff}`."""
+    if text_at(tokens, 0) not in _SWITCHES:
+        return tokens
+    return [*tokens[0].saying(_SWITCHES[tokens[0].text]), *_braced(tokens[0]._replace(spaced=False), tokens[1:])]
+
+
+def _without_idle_braces(tokens: list[Token]) -> list[Token]:
+    """Drops those around a whole cell or a whole equation, as equation editors write them."""
+    idle: set[int] = set()
+    opened: list[int] = []
+    edges = ("", ROW, COLUMN, GAP, r"\matrix", r"\endmatrix")
+    for at, token in enumerate(tokens):
+        if token.text == "{":
+            opened.append(at)
+        elif token.text == "}" and opened:
+            start = opened.pop()
+            is_whole = text_at(tokens, start - 1) in edges and text_at(tokens, at + 1) in (*edges, ",", ".")
+            idle.update((start, at) if is_whole and not _has_over(tokens, start, at) else ())
+    return [token for at, token in enumerate(tokens) if at not in idle]
+
+
+def _has_over(tokens: Tokens, start: int, end: int) -> bool:
+    return any(token.text == r"\over" for token in tokens[start : min(end, start + 400)])
 
 
 def _after_label(tokens: Tokens, at: int) -> int:
@@ -200,7 +243,10 @@ def _without_hand_numbers(tokens: list[Token]) -> list[Token]:
         end = start = max((at for at, t in enumerate(row) if t.text == "("), default=0)
         while end and row[end - 1].text in leaders:
             end -= 1
-        is_set_apart = end and {t.text for t in row[end:start]} - {r"\thin"} and joined(row[end:start]) != "."
+        if end:
+            is_set_apart = any(t.text != r"\thin" for t in row[end:start]) and joined(row[end:start]) != "."
+        else:
+            is_set_apart = not is_unfinished(out[-3:-1])
         if is_set_apart and _HAND_NUMBER.fullmatch(joined(row[start:])) and not is_unfinished(row[:end]):
             row[end:] = row[end].saying(",") if "," in joined(row[end:start]) else []
         for at, kept in enumerate(row):

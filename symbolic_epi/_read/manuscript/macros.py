@@ -1,16 +1,19 @@
 """The tokens of a whole manuscript, with its own macros and the files that it includes put in. TeX is never run."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
 from symbolic_epi._errors import InputError
-from symbolic_epi._read.decoding import decode
+from symbolic_epi._read.decoding import assumed_encoding, decode
 from symbolic_epi._read.fields import quoted
 from symbolic_epi._read.manuscript.tokens import Origin, Token, as_written, joined, tokenize
 
-MAX_EXPANDED_TOKENS = 500_000
-MAX_INCLUDED_FILES = 100
-MAX_INCLUDED_BYTES = 2_000_000
+MAX_EXPANDED_TOKENS = 1_000_000
+MAX_NESTED_CALLS = 20_000
+MAX_INCLUDED_FILES = 1000
+MAX_CHARACTERS = 2_000_000
+_SUFFIXES = (".tex", ".tikz", ".bbl", ".txt", ".sty", ".inc")
 _NEW_COMMAND = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
 
 
@@ -20,27 +23,42 @@ class _Macro(NamedTuple):
     default: list[Token] | None = None
 
 
-def expanded(origin: Origin, is_markdown: bool, notes: list[str]) -> list[Token]:
-    return _Expander(origin, is_markdown, notes).run()
+class Expanded(NamedTuple):
+    tokens: list[Token]
+    notes: list[str]
+    warnings: list[str]
+
+
+def expanded(origin: Origin, is_markdown: bool) -> Expanded:
+    return _Expander(origin, is_markdown).run()
 
 
 class _Expander:
-    def __init__(self, origin: Origin, is_markdown: bool, notes: list[str]) -> None:
-        self._waiting = list(tokenize(origin, is_markdown))[::-1]
-        self._folder, self._notes = Path(origin.file).parent, notes
-        self._macros: dict[str, _Macro] = {}
-        self._added = self._files = self._bytes = 0
+    def __init__(self, origin: Origin, is_markdown: bool) -> None:
+        self._waiting = list(tokenize(origin, is_markdown))
+        self._waiting.reverse()
+        self._folder = Path(origin.file).parent
+        self._notes: list[str] = []
+        self._warnings = assumed_encoding(origin.text)
+        # What the packages that track changes strike out.
+        self._macros = {name: _Macro([], 1, None) for name in (r"\sout", r"\DIFdel")}
+        self._macros |= {name: _Macro([], 2, []) for name in (r"\deleted", r"\todo")}
+        self._switches = {r"\iffalse": False, r"\iftrue": True}
+        self._branches: list[bool] = []
+        self._open = [(Path(origin.file).resolve(), 0)]
+        self._characters, self._floor = len(origin.text), len(self._waiting)
+        self._added = self._files = self._calls = 0
 
-    def run(self) -> list[Token]:
+    def run(self) -> Expanded:
         done = []
         while self._waiting and (token := self._waiting.pop()).text != r"\end{document}":
             if token.text[0] != "\\":
                 done.append(token)
             elif token.text in self._macros:
                 self._expand(token)
-            elif not self._obey(token):
+            elif not self._obey(token) and not self._branch(token):
                 done.append(token)
-        return done
+        return Expanded(done, self._notes, self._warnings)
 
     def _obey(self, token: Token) -> bool:
         command = token.text
@@ -50,7 +68,7 @@ class _Expander:
             macro = _Macro(self._argument(), int(count) if count in list("123456789") else 0, default)
             if command != r"\providecommand" or name not in self._macros:
                 self._macros[name] = macro
-        elif command in (r"\def", r"\gdef"):
+        elif command in (r"\def", r"\gdef", r"\edef", r"\xdef"):
             name, pattern = joined(self._argument()), ""
             while self._waiting and self._waiting[-1].text != "{":
                 pattern += self._waiting.pop().text
@@ -74,12 +92,34 @@ class _Expander:
             name, count, default = joined(self._argument()), joined(self._optional() or []), self._optional()
             opening = _Macro(self._argument(), int(count) if count in list("123456789") else 0, default)
             self._macros |= {rf"\begin{{{name}}}": opening, rf"\end{{{name}}}": _Macro(self._argument())}
-        elif command == r"\iffalse":
-            self._skip_branch()
-        elif command in (r"\input", r"\include", r"\subfile"):
+        elif command in (r"\input", r"\include", r"\subfile", r"\import", r"\subimport"):
             self._include(token)
+        elif command == r"\endinput":
+            while self._waiting and self._waiting[-1].origin is token.origin:
+                self._waiting.pop()
         else:
             return False
+        return True
+
+    def _branch(self, token: Token) -> bool:
+        """Follows a condition whose value is known. Of any other, both branches are kept."""
+        command = token.text
+        switch, value = re.fullmatch(r"\\(.*?)(true|false|)", command, re.DOTALL).groups()  # type: ignore[union-attr]
+        if command == r"\newif":
+            self._switches[joined(self._argument())] = False
+        elif value and rf"\if{switch}" in self._switches:
+            self._switches[rf"\if{switch}"] = value == "true"
+        elif command in self._switches or (command == r"\if" and self._accept("0")):
+            if self._switches.get(command) or self._skip_branch():
+                self._branches.append(True)
+        elif _is_condition(command):
+            self._branches.append(False)
+            return False
+        elif command == r"\else" and self._branches[-1:] == [True]:
+            self._skip_branch()
+            self._branches.pop()
+        else:
+            return command == r"\fi" and bool(self._branches) and self._branches.pop()
         return True
 
     def _expand(self, call: Token) -> None:
@@ -88,53 +128,78 @@ class _Expander:
         if default is not None:
             given.append(default if (option := self._optional()) is None else option)
         given += [self._argument() for _ in range(count - len(given))]
+        # Calls are counted afresh whenever the text itself has been read further.
+        self._calls = self._calls + 1 if len(self._waiting) >= self._floor else 0
+        self._floor = min(self._floor, len(self._waiting))
+        if self._calls > MAX_NESTED_CALLS:
+            raise call.error(f"the macro {quoted(call.text)} expands without end", "Write out what it stands for.")
         result: list[Token] = []
         for at, token in enumerate(body):
             if at and body[at - 1].text == "#" and token.text in list("123456789"[:count]):
                 result[-1:] = given[int(token.text) - 1]
             else:
-                result.append(call._replace(text=token.text, spaced=token.spaced or not at))
+                result.append(Token(token.text, call.origin, call.offset, token.spaced or not at))
             if self._added + len(result) > MAX_EXPANDED_TOKENS:
-                raise call.error(f"the macro {quoted(call.text)} expands without end", "Write out what it stands for.")
-        self._added += len(result) + 1
+                problem = f"the macro {quoted(call.text)} expands without end, or past {MAX_EXPANDED_TOKENS:,} tokens"
+                raise call.error(problem, "Write out what it stands for.")
+        self._added += max(len(result), len(body)) + 1
+        if self._added > MAX_EXPANDED_TOKENS:
+            raise call.error(f"macros expand past {MAX_EXPANDED_TOKENS:,} tokens", "Give one chapter alone.")
         self._waiting += result[::-1]
 
     def _include(self, command: Token) -> None:
+        folder = as_written(self._argument()) if command.text.endswith("import") else ""
         written = self._argument()
         while written and self._is_bare_name(written, command):
             written.append(self._waiting.pop())
-        name = as_written(written)
-        path = self._folder / (name if name.endswith((".tex", ".tikz", ".bbl")) else f"{name}.tex")
+        name = str(Path(folder, as_written(written).strip('"')))
+        path = self._folder / (name if name.endswith(_SUFFIXES) else f"{name}.tex")
+        self._files += 1
+        if self._files > MAX_INCLUDED_FILES:
+            raise command.error(f"more than {MAX_INCLUDED_FILES:,} files are included", "Give one chapter alone.")
+        if (data := self._read(path, name, command)) is None:
+            self._notes.append(f"{command.line}: there is no file {quoted(path.name)}, so it was not read")
+            return
+        self._characters += len(data)
+        if self._characters > MAX_CHARACTERS:
+            problem = f"with this file, the manuscript is larger than {MAX_CHARACTERS:,} bytes"
+            raise command.error(problem, "Give one chapter alone.")
+        origin = Origin(str(path), decode(data, str(path)))
+        self._warnings += assumed_encoding(origin.text)
+        self._open.append((path.resolve(), len(self._waiting)))
+        self._waiting += [token for token in tokenize(origin) if token.text != r"\end{document}"][::-1]
+        self._floor = len(self._waiting)
+
+    def _read(self, path: Path, name: str, command: Token) -> bytes | None:
         remedy = "Copy the file into the manuscript's folder, or remove this line."
+        while self._open[-1][1] > len(self._waiting):
+            self._open.pop()
         try:
-            if not path.resolve().is_relative_to(self._folder.resolve()):
+            if not (real := path.resolve()).is_relative_to(self._folder.resolve()):
                 raise command.error(f"{quoted(name)} is outside the manuscript's folder", remedy)
-            if not path.is_file():
-                self._notes.append(f"{command.line}: there is no file {quoted(path.name)}, so it was not read")
-                return
-            with path.open("rb") as stream:
-                data = stream.read(MAX_INCLUDED_BYTES + 1)
+            if any(real == other for other, _ in self._open):
+                raise command.error(f"{quoted(name)} includes itself", "Remove this line.")
+            if not real.is_file():
+                return None
+            with real.open("rb") as stream:
+                return stream.read(MAX_CHARACTERS + 1)
         except InputError:
             raise
         except (OSError, ValueError, RuntimeError):
             raise command.error(f"cannot read {quoted(name)}", remedy) from None
-        self._files, self._bytes = self._files + 1, self._bytes + len(data)
-        if self._files > MAX_INCLUDED_FILES or self._bytes > MAX_INCLUDED_BYTES:
-            raise command.error("too much is included", "Check that no file includes itself.")
-        tokens = tokenize(Origin(str(path), decode(data, str(path))))
-        self._waiting += [token for token in tokens if token.text != r"\end{document}"][::-1]
 
     def _is_bare_name(self, written: list[Token], command: Token) -> bool:
         """Whether the next token goes on with a file name that has no braces."""
-        is_bare = command.origin.text[written[0].offset - 1].isspace() and bool(self._waiting)
+        is_bare = written[0].origin.text[written[0].offset - 1].isspace() and bool(self._waiting)
         return is_bare and not self._waiting[-1].spaced and self._waiting[-1].offset == written[-1].offset + 1
 
-    def _skip_branch(self) -> None:
-        depth = 1
+    def _skip_branch(self) -> bool:
+        """Whether it ended at an `\\else`."""
+        depth, text = 1, ""
         while self._waiting and depth:
             text = self._waiting.pop().text
-            opens = text.startswith(r"\if") and text not in (r"\iff", r"\ifthenelse")
-            depth += opens - (text == r"\fi" or (text == r"\else" and depth == 1))
+            depth += _is_condition(text) - (text == r"\fi" or (text == r"\else" and depth == 1))
+        return text == r"\else"
 
     def _accept(self, text: str) -> bool:
         return bool(self._waiting) and self._waiting[-1].text == text and bool(self._waiting.pop())
@@ -158,3 +223,7 @@ class _Expander:
         if taken:
             raise taken[0].error("the bracket before this is never closed", f"Add the missing {closing}.")
         return taken
+
+
+def _is_condition(command: str) -> bool:
+    return command.startswith(r"\if") and command not in (r"\iff", r"\ifthenelse")

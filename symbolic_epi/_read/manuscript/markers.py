@@ -7,6 +7,7 @@ from symbolic_epi._read.manuscript.tokens import Token, Tokens
 from symbolic_epi._syntax.tokens import NAME, spelled
 
 _READINGS = ("system", "skip", "definition")
+_SEPARATOR = re.compile(r"(?:;|(?<!\d),|,(?!\d))(?![^()]{0,200}\))")
 
 
 class Markers:
@@ -21,7 +22,7 @@ class Markers:
 
     def items(self, key: str) -> list[tuple[str, Token]]:
         """Parted by commas or semicolons outside brackets."""
-        parts = ((part, token) for value, token in self.whole(key) for part in re.split(r"[,;](?![^()]*\))", value))
+        parts = ((part, token) for value, token in self.whole(key) for part in _SEPARATOR.split(value))
         return [(part.strip(), token) for part, token in parts if part.strip()]
 
     def names(self, key: str) -> dict[str, Token]:

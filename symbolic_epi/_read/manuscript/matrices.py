@@ -5,12 +5,15 @@ import re
 from symbolic_epi._read.manuscript.equilibria import Equilibria, bare, entries, named_kind
 from symbolic_epi._read.manuscript.layout import COLUMN, ROW
 from symbolic_epi._read.manuscript.passages import Passage, is_whole_claim
-from symbolic_epi._read.manuscript.resolving import Resolver, Unsure, spoken_of
+from symbolic_epi._read.manuscript.resolving import Found, Resolver, Unsure, spoken_of
 from symbolic_epi._read.manuscript.statements import Statement
+from symbolic_epi._read.manuscript.thresholds import is_special_case
 from symbolic_epi._read.manuscript.tokens import Tokens, inside, split
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import names
+from symbolic_epi._syntax.tree import Expr, names
 
+# But not J - lambda I.
+_JACOBIAN = re.compile(r"J(?:[^-+]*|[^-+(]*\(.*\))")
 _GENERATION = {"F": "ngm.F", "V": "ngm.V", "V^-1": "ngm.V_inverse", "FV^-1": "ngm.K", "F*V^-1": "ngm.K"}
 
 
@@ -19,12 +22,17 @@ def _rows(side: Tokens) -> list[list[Tokens]]:
     return [split(row, COLUMN) for row in split(body or (), ROW) if row]
 
 
-def _written(rows: list[list[Tokens]], statement: Statement, resolver: Resolver, at: str, has_states: bool) -> str:
-    lines = (", ".join(text(resolver.formula(cell, statement, at, has_states)) for cell in row) for row in rows)
+def _written(rows: list[list[Tokens]], statement: Statement, resolver: Resolver, at: str, result: str) -> str:
+    def entry(cell: Tokens) -> Expr:
+        if result.startswith("ngm."):
+            return resolver.at_free_point(cell, statement)
+        return resolver.formula(cell, statement, at, has_states="jacobian" in result)
+
+    lines = (", ".join(text(entry(cell)) for cell in row) for row in rows)
     return "[" + ", ".join(f"[{line}]" for line in lines) + "]"
 
 
-def matrix_claims(statements: list[Statement], resolver: Resolver, points: Equilibria) -> list[tuple[str, Statement]]:
+def matrix_claims(statements: list[Statement], resolver: Resolver, points: Equilibria) -> list[Found]:
     claims = []
     for statement in statements:
         sides = statement.equal_sides
@@ -34,22 +42,38 @@ def matrix_claims(statements: list[Statement], resolver: Resolver, points: Equil
             or not rows
             or any(len(row) != len(rows) for row in rows)
             or statement.passage.marked("claim")
+            or statement.is_foreign
         ):
             continue
         labels = [re.sub(r"\\(math[a-z]{2,3}?|bm|boldsymbol)(?=[A-Z])", "", bare(side)) for side in sides[:-1]]
+        result = next((_GENERATION[label] for label in labels if label in _GENERATION), None)
+        if not result and not _JACOBIAN.fullmatch(labels[0]):
+            continue
         try:
-            if result := next((_GENERATION[label] for label in labels if label in _GENERATION), None):
-                claims.append((f"{result} = {_written(rows, statement, resolver, 'dfe', False)}", statement))
-            elif labels[0].startswith("J"):
-                at = _where_taken(bare(sides[0]), statement, points)
-                if len(rows) not in points.sizes:
-                    raise Unsure("it does not have one row for each state")
-                if points.is_reordered:
-                    raise Unsure("the text gives the states in another order than their equations")
-                claims.append((f"{at}.jacobian = {_written(rows, statement, resolver, at, True)}", statement))
+            if not any(next(resolver.vocabulary.mentioned(cell), None) for row in rows for cell in row):
+                raise Unsure("it is a matrix in numbers")
+            if is_special_case(statement, statements, resolver):
+                raise Unsure("it seems to be about a special case or a part of the model")
+            if result:
+                that = f"{result} = {_written(rows, statement, resolver, 'dfe', result)}"
+            else:
+                that = _jacobian(rows, statement, resolver, points)
+            claims.append(Found(that, statement, statement.start))
         except Unsure as reason:
             statement.why_not.append(str(reason))
     return claims
+
+
+def _jacobian(rows: list[list[Tokens]], statement: Statement, resolver: Resolver, points: Equilibria) -> str:
+    at = _where_taken(bare(statement.sides[0]), statement, points)
+    if len(rows) not in points.sizes:
+        raise Unsure("it does not have one row for each state")
+    if points.is_reordered:
+        raise Unsure("the text gives the states in another order than their equations")
+    if total := resolver.constant_total:
+        remedy = f"add % parameters: {total} if it does, or % claim: {at}.jacobian if not"
+        raise Unsure(f"it may hold the total `{total}` constant; {remedy}")
+    return f"{at}.jacobian = {_written(rows, statement, resolver, at, 'jacobian')}"
 
 
 def _where_taken(label: str, statement: Statement, points: Equilibria) -> str:
@@ -61,7 +85,7 @@ def _where_taken(label: str, statement: Statement, points: Equilibria) -> str:
     raise Unsure("it is not clear where this Jacobian is taken; say so with % claim: dfe.jacobian")
 
 
-def marked_claims(statements: list[Statement], resolver: Resolver, points: Equilibria) -> list[tuple[str, Statement]]:
+def marked_claims(statements: list[Statement], resolver: Resolver, points: Equilibria) -> list[Found]:
     """`% claim: ngm.F, ngm.V` names the formulas of the next display in order, and `none` passes one over."""
     by_passage: dict[Passage, list[Statement]] = {}
     for statement in statements:
@@ -74,21 +98,22 @@ def marked_claims(statements: list[Statement], resolver: Resolver, points: Equil
             raise own[0].start.error("the comment names more claims than this display has formulas", "Remove some.")
         for result, statement in zip(results, own, strict=False):
             try:
-                claims += [(_marked(result, statement, resolver, points), statement)] if result != "none" else []
+                made = _marked(result, statement, resolver, points) if result != "none" else []
+                claims += [Found(that, statement, statement.start) for that in made]
             except Unsure as reason:
                 remedy = "Mend the formula, or remove the comment that marks it."
                 raise statement.start.error(f"this cannot be read as `{result}`: {reason}", remedy) from None
     return claims
 
 
-def _marked(result: str, statement: Statement, resolver: Resolver, points: Equilibria) -> str:
+def _marked(result: str, statement: Statement, resolver: Resolver, points: Equilibria) -> list[str]:
     place = re.match(r"endemic|only\(\w+\)", result)
     at, sides = place[0] if place else "dfe", statement.equal_sides
     side = sides[-2] if "charpoly" in result and len(sides) > 1 and bare(sides[-1]) == "0" else sides[-1]
     if rows := _rows(side):
-        return f"{result} = {_written(rows, statement, resolver, at, 'jacobian' in result)}"
+        return [f"{result} = {_written(rows, statement, resolver, at, result)}"]
     if entries(side) and result == at:
-        return points.point_claim(statement, at)
+        return points.point_claims(statement, at)
     variables = set(re.findall(r"charpoly\((\w+)\)", result)) - resolver.own
     resolver.own |= variables
     try:
@@ -97,4 +122,4 @@ def _marked(result: str, statement: Statement, resolver: Resolver, points: Equil
         resolver.own -= variables
     written = ", ".join(map(text, formulas))
     relation = "~" if "." in written and not names(*formulas) else "="
-    return f"{result} {relation} " + (f"[{written}]" if entries(side) else written)
+    return [f"{result} {relation} " + (f"[{written}]" if entries(side) else written)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from symbolic_epi._read.manuscript.tokens import Token, Tokens, argument, as_written, text_at
 
 _DISPLAYS = "equation align alignat flalign eqnarray gather multline displaymath dmath IEEEeqnarray empheq numcases"
-_DISPLAYS += " subnumcases xalignat aligned cases"
+_DISPLAYS += " subnumcases xalignat aligned cases dgroup"
 _CLOSERS = {rf"\begin{{{name}}}": rf"\end{{{name}}}" for name in [*_DISPLAYS.split(), "math"]}
 _CLOSERS |= {r"\[": r"\]", r"\(": r"\)", "$": "$"}
 _HEADINGS = (r"\chapter", r"\section", r"\subsection", r"\subsubsection")
@@ -74,7 +74,8 @@ def is_whole_claim(marker: str) -> bool:
 def _adjoins(markers: list[Token], opening: Token) -> bool:
     if not markers or markers[-1].origin is not opening.origin:
         return False
-    return not opening.origin.text[markers[-1].offset : opening.offset].partition("\n")[2].strip()
+    between = opening.origin.text[markers[-1].offset : min(opening.offset, markers[-1].offset + 1000)]
+    return opening.offset < markers[-1].offset + 1000 and not between.partition("\n")[2].strip()
 
 
 def _maths(tokens: Tokens, at: int) -> tuple[Tokens, bool, int]:

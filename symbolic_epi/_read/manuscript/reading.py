@@ -3,17 +3,19 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from symbolic_epi._errors import Place
+from symbolic_epi._errors import InputError, Place
 from symbolic_epi._model import ModelData, StatedTotal
 from symbolic_epi._read.build import build_model
 from symbolic_epi._read.fields import Field, KeyPath, Source
 from symbolic_epi._read.manuscript.definitions import Definitions
 from symbolic_epi._read.manuscript.equilibria import Equilibria
+from symbolic_epi._read.manuscript.links import states_of
 from symbolic_epi._read.manuscript.macros import expanded
 from symbolic_epi._read.manuscript.markers import Markers
 from symbolic_epi._read.manuscript.matrices import marked_claims, matrix_claims
 from symbolic_epi._read.manuscript.passages import find_passages, is_whole_claim
 from symbolic_epi._read.manuscript.resolving import Resolver
+from symbolic_epi._read.manuscript.rivals import plain_rivals, settle, several
 from symbolic_epi._read.manuscript.statements import Statement, find_statements
 from symbolic_epi._read.manuscript.system import find_system
 from symbolic_epi._read.manuscript.thresholds import threshold_claims
@@ -24,7 +26,7 @@ from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tokens import excerpt_at
 from symbolic_epi._syntax.tree import names
 
-MAX_STATEMENTS = 5000
+MAX_CLAIMS = 500
 _TABLES = ("where", "values", "initial", "disease_free", "new_infections")
 
 
@@ -59,23 +61,28 @@ class _Document(Source):
 
 
 def read_manuscript(name: str, content: str, file: str, is_markdown: bool) -> ModelData:
-    notes: list[str] = []
-    tokens = expanded(Origin(file, content), is_markdown, notes)
+    tokens, notes, warnings = expanded(Origin(file, content), is_markdown)
     markers, statements = Markers(tokens), find_statements(find_passages(tokens))
-    if len(statements) > MAX_STATEMENTS:
-        raise statements[-1].start.error(f"there are more than {MAX_STATEMENTS} formulas", "Give one chapter alone.")
     tables = {key: markers.table(key) for key in _TABLES}
     declared = {*markers.names("names"), *markers.names("parameters")}
-    system = find_system(statements, declared, file)
-    definitions = Definitions(statements, system, declared, {*markers.names("parameters"), *tables["where"]})
-    for key, (formula, token) in tables.pop("where").items():
-        definitions.where[key] = parse_expression(formula, definitions.equations, token.place)
-        definitions.origins[key] = token
-    definitions.refuse_doubts()
+    choice = find_system(statements, declared, file)
+    system, rivals = choice.system, plain_rivals(choice, statements)
+    try:
+        definitions = Definitions(statements, system, declared, {*markers.names("parameters"), *tables["where"]})
+        for key, (formula, token) in tables.pop("where").items():
+            definitions.where[key] = parse_expression(formula, definitions.equations, token.place)
+            definitions.origins[key] = token
+        definitions.refuse_doubts()
+    except InputError:
+        # Another of the systems may be the one that was meant.
+        if any(states_of(group) - states_of(system) for group in rivals) and not choice.is_marked:
+            raise several(choice, rivals) from None
+        raise
     definitions.note_missed_definitions()
     notes += [f"{token.line}: {note}" for note, token in definitions.context.notes.items()]
 
     document = _Document(file)
+    document.warnings = warnings
     starts = [equation.statement.start for equation in system]
     document.set_table(
         "equations", {x: (f, at) for (x, f), at in zip(definitions.equations.items(), starts, strict=True)}
@@ -91,18 +98,21 @@ def read_manuscript(name: str, content: str, file: str, is_markdown: bool) -> Mo
     model = build_model(name, Field(document.keys, (), document))
 
     resolver = Resolver(definitions, statements, model.parameters)
+    parts = settle(choice, rivals, statements, resolver)
     has_values = set(model.parameters) <= model.values.keys()
     found, controls = threshold_claims(statements, resolver, list(model.controls), has_values)
-    points = Equilibria(statements, resolver)
+    points = Equilibria(statements, resolver, parts)
     found += [
         *points.claims(),
         *matrix_claims(statements, resolver, points),
         *marked_claims(statements, resolver, points),
     ]
-    claims = [(that, statement.start) for that, statement in sorted(found, key=lambda pair: pair[1].position)]
+    claims = [(that, start) for that, _, start in sorted(found, key=lambda claim: claim.statement.position)]
     claims += [(that, token) for that, token in markers.whole("claim") if is_whole_claim(token.text)]
-    for _, statement in found:
-        statement.is_read = True
+    if len(claims) > MAX_CLAIMS:
+        raise claims[MAX_CLAIMS][1].error(f"there are more than {MAX_CLAIMS} claims", "Give one chapter alone.")
+    for claim in found:
+        claim.statement.is_read = True
     document.set_list("claims", [({"that": that, "label": _label(token, file)}, token) for that, token in claims])
     document.set_table("where", where | resolver.where)
     if not model.controls:
@@ -110,7 +120,11 @@ def read_manuscript(name: str, content: str, file: str, is_markdown: bool) -> Mo
     model = build_model(name, Field(document.keys, (), document))
 
     totals = tuple(StatedTotal(t.states, t.size, t.statement.start.place) for t in definitions.totals)
-    account = [*_as_read(model, totals, file), *(f"note: {note}" for note in notes), *_unchecked(statements)]
+    account = [
+        *_as_read(model, totals, file),
+        *(f"note: {note}" for note in notes),
+        *dict.fromkeys(_unchecked(statements)),
+    ]
     return replace(model, totals=totals, reading=tuple(account))
 
 

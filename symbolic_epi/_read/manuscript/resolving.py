@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Collection
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
 
 from symbolic_epi._errors import InputError
+from symbolic_epi._read.manuscript.cues import is_quantity
 from symbolic_epi._read.manuscript.definitions import Definition, Definitions, is_too_large
 from symbolic_epi._read.manuscript.sampling import agree
 from symbolic_epi._read.manuscript.statements import Statement
-from symbolic_epi._read.manuscript.tokens import Token, Tokens, joined
-from symbolic_epi._syntax.tree import ZERO, Expr, Sym, add, names, reachable, substitute
+from symbolic_epi._read.manuscript.tokens import Token, Tokens
+from symbolic_epi._syntax.tree import ZERO, Expr, Num, Sym, add, names, reachable, substitute, walk
 
 MARKS = ("starstar", "star", "0", "bar", "hat", "tilde", "dagger")
 _MAX_DEPTH = 12
 _MAX_STEPS = 2000
+_MAX_WORK = 500_000
+_CRITICAL = re.compile(r"_(star|c|crit)$")
 _FREE = re.compile(r"free|\bDFE\b|bebas|(without|no|absence of( the)?) (infection|disease|virus)|uninfected", re.I)
 _ENDEMIC = re.compile(r"endemi[ck]|\bEE\b|interior|coexist|(positive|infected|infection) (equilibri|steady)", re.I)
 _OTHER = re.compile(r"boundary|trivial|\balone\b|\bstrain\b|serotype|(mosquito|vector|predator|immune|CTL)-free", re.I)
@@ -20,6 +26,14 @@ _OTHER = re.compile(r"boundary|trivial|\balone\b|\bstrain\b|serotype|(mosquito|v
 
 class Unsure(Exception):
     """Why a formula is not checked."""
+
+
+class Found(NamedTuple):
+    """A claim, and the token whose line it is reported on."""
+
+    that: str
+    statement: Statement
+    start: Token
 
 
 def spoken_of(statement: Statement) -> str:
@@ -30,6 +44,12 @@ def spoken_of(statement: Statement) -> str:
     cues = [(found.end(), "dfe") for found in _FREE.finditer(lead)]
     cues += [(found.end() - 20 * lead.endswith("un", 0, found.start()), "endemic") for found in _ENDEMIC.finditer(lead)]
     return max(cues)[1] if cues else ""
+
+
+def _large_or_decimal(*exprs: Expr) -> set[Fraction]:
+    """The numbers that algebra alone would hardly bring into a formula."""
+    numbers = (node for expr in exprs for node in walk(expr) if isinstance(node, Num))
+    return {x.value for x in numbers if x.value > 64 or (x.written and x.value not in (0.5, 0.25))}
 
 
 class Resolver:
@@ -46,13 +66,27 @@ class Resolver:
         self.varying = {x for x in self.own if set(reachable([Sym(x)], definitions.where)) & set(self.states)}
         self.where: dict[str, tuple[Expr, Token]] = {}
         self._mentions: dict[str, set[Statement]] = {}
-        self._steps = 0
+        self._steps = self._work = 0
+        self._numbers = _large_or_decimal(*definitions.equations.values(), *definitions.where.values())
         for statement in statements:
             for side in statement.sides:
                 for name, _ in self.vocabulary.mentioned(side):
                     self._mentions.setdefault(name, set()).add(statement)
         self.marks = {found[1] for name in self._mentions if (found := self.coordinate(name))}
         definitions.context.is_model = False
+
+    @cached_property
+    def constant_total(self) -> str | None:
+        """A name in the equations for a sum of states that never changes."""
+        for name, formula in self.definitions.where.items():
+            states = [x for x in names(formula) if x in self.states]
+            if len(states) > 1 and formula == add(*map(Sym, states)) and self.definitions.conserves(states):
+                return name
+        return None
+
+    @property
+    def meanings(self) -> dict[str, Expr]:
+        return self.definitions.where | {name: expr for name, (expr, _) in self.where.items()}
 
     def coordinate(self, name: str) -> tuple[str, str] | None:
         """The state or total, and the mark, of a name such as `S_h_star` or `S_h0`."""
@@ -64,10 +98,28 @@ class Resolver:
     def formula(self, tokens: Tokens, statement: Statement, at: str, has_states: bool = False) -> Expr:
         """`at` is the equilibrium that the claim is about. Raises Unsure."""
         self._steps = 0
-        return self._resolved(tokens, statement, at, has_states, ())
+        expr = self._resolved(tokens, statement, at, has_states, ())
+        if names(expr) and _large_or_decimal(expr) - self._numbers:
+            raise Unsure("values seem to have been put in for some of its parameters")
+        return expr
+
+    def at_free_point(self, tokens: Tokens, statement: Statement) -> Expr:
+        """For F and V, which are often printed before the disease-free point is put in."""
+        expr = self.formula(tokens, statement, "dfe", has_states=True)
+        return self._at_point(expr, "dfe")
+
+    def _at_point(self, expr: Expr, at: str) -> Expr:
+        meanings = {x: self._at(x, at) for x in names(expr) if x in self.varying}
+        for name in (x for x in names(expr) if x in self.where):
+            if (inner := self._at_point(self.where[name][0], at)) != self.where[name][0]:
+                meanings[name] = inner
+        return substitute(expr, meanings)
 
     def _resolved(self, tokens: Tokens, statement: Statement, at: str, has_states: bool, path: tuple[str, ...]) -> Expr:
         self._steps += 1
+        self._work += len(tokens)
+        if self._work > _MAX_WORK:
+            raise Unsure("there are too many formulas to read")
         if len(path) > _MAX_DEPTH or self._steps > _MAX_STEPS:
             raise Unsure("its definitions are nested too deeply")
         try:
@@ -88,6 +140,8 @@ class Resolver:
             return Sym(name)
         if name in path:
             raise Unsure(f"`{name}` is defined in terms of itself")
+        if (base := _CRITICAL.sub("", name)) != name and base in self.constants:
+            raise Unsure(f"`{name}` seems to be one particular value of `{base}`")
         found = [d for d in self.definitions.of(name) if self._may_define(d, statement)]
         if coordinate := self.coordinate(name):
             base, mark = coordinate
@@ -101,16 +155,17 @@ class Resolver:
             return add(*(self._at(state, at) for state in sums[0]))
         if not found:
             # A name that stands nowhere else is probably a slip, and the check will say that the model lacks it.
-            if self._mentions.get(name) == {statement} and not path and not name.startswith(("R_", "rho")):
+            if self._mentions.get(name) == {statement} and not path and not name.startswith(("R_", "rho", "N")):
                 return Sym(name)
             raise Unsure(f"`{name}` is not in the model, and no formula for it was found")
         return self._abbreviation(name, found, statement, at, has_states, (*path, name))
 
     def _may_define(self, definition: Definition, user: Statement) -> bool:
         statement = definition.statement
-        if definition.arguments or statement is user or statement.is_special_case:
+        if definition.arguments or statement is user or statement.is_special_case or statement.is_foreign:
             return False
-        if joined(definition.formula) in ("0", "1"):
+        # A number is the value in an example, and a claim is about all values.
+        if is_quantity(definition.formula) or not next(self.vocabulary.mentioned(definition.formula), None):
             return False
         return not statement.is_conditional or statement.passage.is_display
 
@@ -122,8 +177,7 @@ class Resolver:
             if at == "dfe":
                 return ZERO
             raise Unsure(f"no equation uses `{name}`, so it has no value at an equilibrium")
-        inner = self.definitions.where[name]
-        return substitute(inner, {x: self._at(x, at) for x in names(inner) if x in self.varying})
+        return self._at_point(self.definitions.where[name], at)
 
     def _abbreviation(
         self, name: str, found: list[Definition], user: Statement, at: str, has_states: bool, path: tuple[str, ...]
@@ -142,8 +196,7 @@ class Resolver:
         if not values:
             raise Unsure(f"in `{name}`, {doubt}" if len(path) == 1 else str(doubt))
         value, statement = values[0]
-        known = self.definitions.where | {key: expr for key, (expr, _) in self.where.items()}
-        if not all(agree(value, other, known) for other, _ in values[1:]):
+        if not all(agree(value, other, self.meanings) for other, _ in values[1:]):
             raise Unsure(f"`{name}` has several definitions")
         for _, source in values:
             source.is_read = True

@@ -1,46 +1,48 @@
-"""Formulas at seeded points, to tell whether two agree or whether a total is conserved."""
+"""Whether two formulas are the same, by their residues at a seeded point. It guides the reading, and proves nothing."""
 
+import hashlib
 import math
-import random
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from symbolic_epi._syntax.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, reachable
 
-_FUNCTIONS: dict[str, Callable[..., float]]
-_FUNCTIONS = {"sqrt": math.sqrt, "exp": math.exp, "log": math.log, "max": max, "min": min}
-_POINTS = 5
-_TOLERANCE = 1e-11
+_PRIME = 2**127 - 1
 
 
 def agree(left: Expr, right: Expr, where: Mapping[str, Expr]) -> bool:
-    differences = []
-    for seed in range(_POINTS):
-        point: dict[str, float] = {}
-        try:
-            for name in reachable([left, right], where):
-                point[name] = _value(where[name], point) if name in where else random.Random(f"{seed}{name}").random()
-            a, b = _value(left, point), _value(right, point)
-        except (ArithmeticError, ValueError, KeyError):
-            continue
-        differences.append(abs(a - b) <= _TOLERANCE * (1 + abs(a) + abs(b)))
-    return left == right or (bool(differences) and all(differences))
+    """Nothing is rounded, so the smallest term counts. Roots and other functions agree only if their arguments do."""
+    point: dict[str, int] = {}
+    try:
+        for name in reachable([left, right], where):
+            point[name] = _residue(where[name], point) if name in where else _arbitrary(name)
+        return _residue(left, point) == _residue(right, point)
+    except (ValueError, KeyError):  # a division by zero, or definitions in a circle
+        return left == right
 
 
-def _value(expr: Expr, point: Mapping[str, float]) -> float:
+def _arbitrary(*key: object) -> int:
+    return int.from_bytes(hashlib.sha256(repr(key).encode()).digest()) % _PRIME
+
+
+def _residue(expr: Expr, point: Mapping[str, int]) -> int:
     match expr:
         case Num(value):
-            return float(value)
+            return value.numerator * pow(value.denominator, -1, _PRIME) % _PRIME
         case Sym(name):
             return point[name]
         case Neg(operand):
-            return -_value(operand, point)
+            return -_residue(operand, point) % _PRIME
         case Add(terms):
-            return sum(_value(term, point) for term in terms)
+            return sum(_residue(term, point) for term in terms) % _PRIME
         case Mul(factors):
-            return math.prod(_value(factor, point) for factor in factors)
+            return math.prod(_residue(factor, point) for factor in factors) % _PRIME
         case Div(top, bottom):
-            return _value(top, point) / _value(bottom, point)
+            return _residue(top, point) * pow(_residue(bottom, point), -1, _PRIME) % _PRIME
+        case Pow(base, Num(value)) if value.denominator == 1:
+            return pow(_residue(base, point), int(value), _PRIME)
+        case Pow(base, Neg(Num(value))) if value.denominator == 1:
+            return pow(_residue(base, point), -int(value), _PRIME)
         case Pow(base, exponent):
-            return math.pow(_value(base, point), _value(exponent, point))
+            return _arbitrary("pow", _residue(base, point), _residue(exponent, point))
         case Call(function, arguments):
-            return _FUNCTIONS[function](*(_value(inner, point) for inner in arguments))
+            return _arbitrary(function, *(_residue(inner, point) for inner in arguments))

@@ -3,24 +3,27 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from symbolic_epi._read.manuscript.layout import COLUMN, GAP, OPERATORS, RELATIONS, ROW, WORDS, is_unfinished, plain
 from symbolic_epi._read.manuscript.passages import Passage
-from symbolic_epi._read.manuscript.tokens import CLOSING, OPENING, Token, Tokens, text_at
+from symbolic_epi._read.manuscript.symbols import read_symbol
+from symbolic_epi._read.manuscript.tokens import CLOSING, OPENING, Token, Tokens, inside, split, text_at
 
+MAX_STATEMENTS = 50_000
 DOUBT = r"\doubt"
 _SOFT = (ROW, COLUMN, GAP)
 _LINKS = OPERATORS | RELATIONS
-_CONDITION = re.compile(
-    r"\b(if|when|whenever|unless|case|suppos\w+|setting|putting|at|limit|jika|ketika|saat|apabila|bila)\b"
-    r"(?!.*\b(where|with|let|here|dengan)\b)[^$]{0,25}(\$(\s|,|and|or|dan)*)*$|\bfor\s*$",
-    re.IGNORECASE,
+_SUPPOSING = r"(?!.*\b(where|with|let|here|dengan)\b)[^$]{0,25}(\$(\s|,|and|or|dan)*+)*+$"
+_SUPPOSED = re.compile(
+    rf"\b(if|when|whenever|unless|suppos\w+|setting|putting|jika|ketika|saat|apabila|bila)\b{_SUPPOSING}", re.IGNORECASE
 )
+_CASE = re.compile(rf"\b(case|limit|at(?! (a |the )?(\S+ )?(rate|time)))\b{_SUPPOSING}|\b(for|untuk)\s*$", re.I)
 
 
 @dataclass(eq=False)
 class Statement:
-    """`relations` stand between the `sides`. `lead` is the sentence so far."""
+    """`relations` stand between the `sides`. `lead` is the sentence so far. A foreign one follows another system."""
 
     sides: list[Tokens]
     relations: list[str]
@@ -30,18 +33,24 @@ class Statement:
     position: int = 0
     is_read: bool = False
     is_special_case: bool = False
+    is_foreign: bool = False
     why_not: list[str] = field(default_factory=list)
 
-    @property
+    @cached_property
     def equal_sides(self) -> list[Tokens]:
         """Up to the first relation that is not an equality."""
         count = next((at for at, sign in enumerate(self.relations) if sign not in ("=", r"\defined")), len(self.sides))
         return self.sides[: count + 1]
 
-    @property
+    @cached_property
     def is_conditional(self) -> bool:
         """Whether it is only supposed, as in "when p = 0"."""
-        return bool(_CONDITION.search(self.lead[-120:]))
+        return self.is_supposed or bool(_CASE.search(self.lead[-120:]))
+
+    @property
+    def is_supposed(self) -> bool:
+        """Whether a word that can mean nothing else says so."""
+        return bool(_SUPPOSED.search(self.lead[-120:]))
 
 
 def find_statements(passages: list[Passage]) -> list[Statement]:
@@ -56,14 +65,26 @@ def find_statements(passages: list[Passage]) -> list[Statement]:
             merged.append((passage, tokens))
     for passage, tokens in merged:
         for words, whole in _joined(list(_chunks(tokens))):
-            sides, relations = _sides(whole)
-            found.append(Statement(sides, relations, whole[0], passage, f"{passage.sentence} {words}", len(found)))
+            sides, relations = _sides(_with_label_apart(whole))
+            lead = f"{passage.sentence} {words[-400:]}"
+            found.append(Statement(sides, relations, whole[0], passage, lead, len(found)))
+            if len(found) > MAX_STATEMENTS:
+                raise whole[0].error(f"there are more than {MAX_STATEMENTS:,} formulas", "Give one chapter alone.")
     return found
+
+
+def _with_label_apart(tokens: Tokens) -> Tokens:
+    """A point written as `E_0(a, b)` is `E_0 = (a, b)`."""
+    if tokens[0].text in ("E", "P") and (found := read_symbol(tokens, 0)) and (end := found[1]) > 1:
+        inner = inside(tokens[end:], "(") or ()
+        if len(split(inner, ",")) > 1:
+            return [*tokens[:end], *tokens[end].saying("="), *tokens[end:]]
+    return tokens
 
 
 def _runs_on(before: Passage, earlier: Tokens, passage: Passage, tokens: Tokens) -> bool:
     """Whether one formula is broken over two displays, or over two pieces of inline maths."""
-    if re.sub(r"\\(begin|end)\{\w+\}|\\\w+|[\s\\>]", "", passage.prose) or before.is_display != passage.is_display:
+    if re.sub(r"\\(begin|end)\{\w+\}|\\\w+|[\s\\>&]", "", passage.prose) or before.is_display != passage.is_display:
         return False
     first = next((token.text for token in tokens if token.text not in _SOFT), "")
     return first in _LINKS or is_unfinished([token for token in earlier[-10:] if token.text not in _SOFT])
@@ -99,28 +120,32 @@ def _chunks(tokens: Tokens) -> Iterator[tuple[list[str], list[Token]]]:
 
 def _joined(chunks: list[tuple[list[str], list[Token]]]) -> list[tuple[str, list[Token]]]:
     whole: list[tuple[str, list[Token]]] = []
-    words = ""
+    words, has_relation = "", False
     for at, (breaks, run) in enumerate(chunks):
         words = " ".join(text.removeprefix(WORDS) for text in breaks if text.startswith(WORDS)) or words
         if not whole:
             whole.append((words, run))
+            has_relation = len(_sides(run)[0]) > 1
             continue
         current = whole[-1][1]
         is_soft = all(text in _SOFT for text in breaks)
         is_open = is_unfinished(current)
         next_breaks, next_run = chunks[at + 1] if at + 1 < len(chunks) else ([], [])
         is_left_side = text_at(next_run, 0) in RELATIONS and all(text in _SOFT for text in next_breaks)
-        is_new = is_left_side or len(_sides(run)[0]) > 1
+        is_relation = len(_sides(run)[0]) > 1
+        is_new = is_left_side or is_relation
         if is_soft and (is_open or run[0].text in _LINKS):
             # A sign that ends one row and is repeated on the next is one sign.
             is_repeated = is_open and ROW in breaks and run[0].text == current[-1].text
             current += [*run[0].saying(DOUBT), *run] if is_repeated and run[0].text == "-" else run[is_repeated:]
         elif ROW in breaks and run[0].text in OPERATORS and not is_new:
             current += run
-        elif is_soft and not is_new and len(_sides(current)[0]) > 1:
+        elif is_soft and not is_new and has_relation:
             current += run if set(breaks) == {COLUMN} else [*run[0].saying(DOUBT), *run]
         else:
             whole.append((words, run))
+            has_relation = False
+        has_relation |= is_relation
     return whole
 
 

@@ -11,7 +11,8 @@ from symbolic_epi._syntax.tokens import GREEK
 
 _LETTERS = {f"\\{name}": name for name in [*GREEK.values(), "ell"]}
 _LETTERS |= {f"\\var{name}": f"var{name}" for name in "epsilon phi theta rho pi kappa".split()}
-_LETTERS |= {f"\\{kind}{name}": name for name in GREEK.values() for kind in ["up", *["var"] * name.istitle()]}
+_LETTERS |= {f"\\var{name}": f"var{name}" for name in GREEK.values() if name.istitle()}
+_LETTERS |= {f"\\up{name}": name for name in GREEK.values()}
 _FONTS = {r"\mathcal": "cal", r"\mathscr": "cal", r"\mathfrak": "frak", r"\mathbb": "bb", r"\mathrm": ""}
 _FONTS |= dict.fromkeys((r"\mathbf", r"\boldsymbol", r"\bm"), "bf")
 _ACCENTS = {r"\hat": "hat", r"\widehat": "hat", r"\tilde": "tilde", r"\widetilde": "tilde", r"\bar": "bar"}
@@ -33,11 +34,16 @@ class Symbol:
     accent: str = ""
     font: str = ""
     dots: int = 0
+    is_primed: bool = False
     exponent: Tokens = field(default=(), compare=False)
 
     @property
     def name(self) -> str:
         return "_".join(filter(None, (self.base, self.sub, self.sup, self.accent)))
+
+    def as_constant(self) -> Symbol:
+        """With its prime as a label, as in a second rate beta'."""
+        return replace(self, sup="_".join(filter(None, (self.sup, "prime" * self.dots))), dots=0, is_primed=False)
 
     def labelled(self) -> Symbol | None:
         """With the exponent read as a label."""
@@ -79,6 +85,8 @@ def read_symbol(tokens: Tokens, at: int, letters: int = 1, depth: int = 0) -> tu
     elif (text in _FONTS or text in _ACCENTS or text == "{") and depth < _MAX_WRAPPERS:
         inner, at = _argument(tokens, at + (text != "{"))
         found = read_symbol(inner, 0, letters if text == "{" else _LONGEST_WORD, depth + 1)
+        if found and text == r"\dot" and joined(inner[found[1] :]) == "(t)":
+            found = found[0], len(inner)
         if not found or found[1] != len(inner) or (found[0].exponent and text_at(tokens, at) == "^"):
             return None
         symbol = found[0]
@@ -104,7 +112,7 @@ def _argument(tokens: Tokens, at: int) -> tuple[Tokens, int]:
 def _with_scripts(symbol: Symbol, tokens: Tokens, at: int) -> tuple[Symbol, int] | None:
     while (sign := text_at(tokens, at)) in ("_", "^", "'"):
         if sign == "'":
-            symbol, at = replace(symbol, dots=symbol.dots + 1), at + 1
+            symbol, at = replace(symbol, dots=symbol.dots + 1, is_primed=True), at + 1
             continue
         script, at = _argument(tokens, at + 1)
         written = joined(script).replace("{", "").replace("}", "")
@@ -115,7 +123,7 @@ def _with_scripts(symbol: Symbol, tokens: Tokens, at: int) -> tuple[Symbol, int]
         elif symbol.exponent or not script:
             return None
         elif re.fullmatch(r"(\\prime)+", written):
-            symbol = replace(symbol, dots=symbol.dots + written.count("prime"))
+            symbol = replace(symbol, dots=symbol.dots + written.count("prime"), is_primed=True)
         elif stars := re.match(r"\*+(?=\d*$)", written):
             power = [token for token in script if token.text.isdigit()]
             symbol = replace(symbol, sup=symbol.sup + "star" * stars.end(), exponent=power)
@@ -130,9 +138,17 @@ def _with_scripts(symbol: Symbol, tokens: Tokens, at: int) -> tuple[Symbol, int]
 def whole_symbol(tokens: Tokens) -> Symbol | None:
     """The symbol that is all of these tokens, with or without `(t)`. Its letters are one name."""
     found = read_symbol(tokens, 0, _LONGEST_WORD)
-    if found and (rest := joined(tokens[found[1] :])) in ("", "(t)", "(t)'", r"(\tau)"):
+    if found and (rest := joined(tokens[found[1] : found[1] + 5])) in ("", "(t)", "(t)'", r"(\tau)"):
         return replace(found[0], dots=found[0].dots + rest.endswith("'"))
     return None
+
+
+def _is_applied(tokens: Tokens, at: int) -> bool:
+    """Whether a bracket follows that holds an argument, as in g'(0), and no sum."""
+    for token in tokens[at + 1 : at + _LONGEST_WORD] if text_at(tokens, at) == "(" else ():
+        if token.text in ("+", "-", ")"):
+            return token.text == ")"
+    return False
 
 
 class Vocabulary:
@@ -140,12 +156,19 @@ class Vocabulary:
 
     def __init__(self, declared: set[str]) -> None:
         self.states: dict[str, Symbol] = {}
-        self.known = set(declared)
+        self.known: set[str] = set()
+        self._bases: set[str] = set()
         self._fonts: dict[str, str] = {}
+        for name in declared:
+            self.declare(name)
+
+    def declare(self, name: str) -> None:
+        self.known.add(name)
+        self._bases.add(name.partition("_")[0])
 
     def add_state(self, symbol: Symbol) -> None:
         self.states[self.settle(symbol)] = symbol
-        self.known.add(symbol.name)
+        self.declare(symbol.name)
 
     def name(self, symbol: Symbol) -> str:
         """One letter in two fonts is two names. The font that the model uses first keeps the plain one."""
@@ -159,18 +182,20 @@ class Vocabulary:
     def read(self, tokens: Tokens, at: int) -> tuple[Symbol, int] | None:
         """Glued letters are one name only if a known name has them, and a superscript is then its label."""
         word = glued(tokens, at + (text_at(tokens, at) == "{"))
-        bases = {name.partition("_")[0] for name in self.known} if len(word) > 1 else set()
-        letters = next((n for n in range(len(word), 1, -1) if word[:n] in bases), 1)
+        letters = next((n for n in range(len(word), 1, -1) if word[:n] in self._bases), 1)
         found = read_symbol(tokens, at, letters)
         if found and (labelled := found[0].labelled()) and labelled.name in self.known:
             return labelled, found[1]
+        is_rate = found and found[0].is_primed and found[0].base[0].islower() and found[0].name not in self.states
+        if found and is_rate and not _is_applied(tokens, found[1]):
+            return found[0].as_constant(), found[1]
         return found
 
     def mentioned(self, tokens: Tokens) -> Iterator[tuple[str, Token]]:
         """The names in any maths, even if it is not a formula."""
         at = 0
         while at < len(tokens):
-            if found := self.read(tokens, at):
+            if found := (self.read(tokens, at) if tokens[at].text != "{" else None):
                 yield self.name(found[0]), tokens[at]
                 yield from self.mentioned(found[0].exponent[:_LONGEST_WORD])
             at = found[1] if found else at + 1

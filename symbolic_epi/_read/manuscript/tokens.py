@@ -15,22 +15,25 @@ MARKER_KEYS = "claim read names parameters infected controls assume where values
 _MARKER = re.compile(rf"%+\s*({'|'.join(MARKER_KEYS.split())})\s*:(.*)")
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "₀-₉ₐ-ₜᵢ-ᵥ"
 _TOKEN = re.compile(
-    rf"""(?P<hidden>\\begin\{{(?P<kind>verbatim|comment|lstlisting|minted|Verbatim)\*?\}}
+    rf"""(?P<plain>[!"#$&-\[\]-~]+)
+    |(?P<hidden>\\begin\{{(?P<kind>verbatim|comment|lstlisting|minted|[BL]?Verbatim|alltt|filecontents)\*?\}}
         .*?(?:\\end\{{(?P=kind)\*?\}}|\Z)
-        |\\verb\*?(?P<fence>[^\w\s])[^\n]*?(?P=fence)|\\(?:url|href)\{{[^{{}}\n]*\}})
+        |\\(?:url|href|path|lstinline|Sexpr)\{{[^{{}}\n]*+\}}
+        |\\(?:verb\*?|lstinline)(?P<fence>[^\w\s])[^\n]{{0,300}}?(?P=fence))
     |(?P<space>[\s{INVISIBLE}]+)|(?P<comment>%[^\n]*)
-    |(?P<environment>\\(?:begin|end)\s*\{{[A-Za-z]+\*?\}})|(?P<command>\\(?:[A-Za-z]+|.))
+    |(?P<environment>\\(?:begin|end)\s*+\{{[A-Za-z]++\*?\}})|(?P<command>\\(?:[A-Za-z]+|.))
     |(?P<raised>[{_RAISED}]+)|(?P<lowered>[{_LOWERED}]+)|.""",
     re.VERBOSE | re.DOTALL,
 )
 _SIGNS = dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(PRIMES, "'") | dict.fromkeys("·⋅×∙", r"\cdot")
 _SIGNS |= {"∗": "*", "≤": r"\le", "≥": r"\ge", "≈": r"\approx", "≡": r"\equiv", "→": r"\to", "∂": r"\partial"}
 _SIGNS |= {"∇": r"\nabla", "…": r"\dots", "ϵ": r"\epsilon", "ℛ": r"\Re", "ℜ": r"\Re", "∕": "/", "⁄": "/"}
+_SIGNS |= {"≠": r"\ne", "∈": r"\in", "∑": r"\sum", "∫": r"\int", "≔": r"\coloneqq", "⇒": r"\implies", "⇔": r"\iff"}
 _MARKDOWN = re.compile(
-    r"""^[ >]*(?P<fence>```+|~~~+)[ ]*(?P<language>[^\n]*)\n(?P<code>.*?)(?:^[ >]*(?P=fence)|\Z)
+    r"""^[ >]*+(?P<fence>```++|~~~++)(?P<language>[^\n`]*+)\n(?P<code>.*?)(?:^[ >]*+(?P=fence)|\Z)
     |<!--(?P<comment>.*?)(?:-->|\Z)|\\[$%]|\$`(?P<quoted>[^`]+)`\$|`[^`\n]*`
     |(?P<maths>\$\$.*?(?:\$\$|\Z)|\\\[.*?(?:\\\]|\Z)|\\begin\{(?P<name>[a-z]+\*?)\}.*?(?:\\end\{(?P=name)\}|\Z)
-        |\$(?:[^\s$](?:[^$\n`]|\n(?!\n)){0,2000}?(?<=\S)|[ ][^$\n]*[=\\][^$\n]*)?\$(?!\d))
+        |\$(?:[^\s$](?:[^$\n`]|\n(?!\n)){0,2000}?(?<=\S)|[ ][^$\n=\\]*+[=\\][^$\n]*+)?\$(?!\d))
     |^(?P<heading>\#+[ ])|^[ ]*%[^\n]*|[$%]""",
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
@@ -80,6 +83,11 @@ def tokenize(origin: Origin, is_markdown: bool = False) -> Iterator[Token]:
     spaced = False
     for found in _TOKEN.finditer(_MARKDOWN.sub(_as_latex, origin.text) if is_markdown else origin.text):
         kind, written = found.lastgroup, found.group()
+        if kind == "plain":
+            for offset, character in enumerate(written, found.start()):
+                yield Token(character, origin, offset, spaced)
+                spaced = False
+            continue
         token = Token(written, origin, found.start(), spaced)
         spaced = kind in ("space", "hidden")
         if kind == "comment":
@@ -108,7 +116,9 @@ def _plain(character: str) -> str:
 def _as_latex(found: re.Match[str]) -> str:
     """The same number of characters, so that places stay true."""
     whole = found.group()
-    if found["maths"] or whole[0] == "\\" or (len(whole) > 1 and whole.lstrip()[0] == "%"):
+    if found["maths"]:
+        return _unescaped(whole, found)
+    if whole[0] == "\\" or (len(whole) > 1 and whole.lstrip()[0] == "%"):
         return whole
     if found["quoted"]:
         return f"$ {found['quoted']} $"
@@ -117,8 +127,16 @@ def _as_latex(found: re.Match[str]) -> str:
     if found["comment"] and _MARKER.match(marker := "%" + " ".join(found["comment"].split())):
         return f"{marker}\n".ljust(len(whole))[: len(whole)]
     if found["fence"] and found["language"].strip(" {}") == "math":
-        return ("$$".ljust(found.start("code") - found.start()) + found["code"] + "$$").ljust(len(whole))[: len(whole)]
+        opening, code = "$$".ljust(found.start("code") - found.start()), _unescaped(found["code"], found)
+        return f"{opening}{code}$$".ljust(len(whole))[: len(whole)]
     return " " * len(whole)
+
+
+def _unescaped(maths: str, found: re.Match[str]) -> str:
+    """Without the marks of a block quote, and the backslashes that keep Markdown from taking _ and * as emphasis."""
+    if re.search(r"(?m)^[ ]*>[ >]*\Z", found.string[max(0, found.start() - 12) : found.start()]) or found[0][0] == ">":
+        maths = re.sub(r"(?m)^[ >]+", lambda marks: " " * len(marks[0]), maths)
+    return re.sub(r"\\([_*\\])", lambda sign: sign[0] if sign[1] == "\\" else f"{sign[1]} ", maths)
 
 
 def joined(tokens: Tokens) -> str:
