@@ -6,8 +6,9 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import zipfile
-from functools import cache
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -18,9 +19,9 @@ from tex import needs_tex
 from symbolic_epi import InputError, analyze
 from symbolic_epi._read import latex
 from symbolic_epi._report.formats import Draft, documents, programs
-from symbolic_epi._report.language import ENGLISH
+from symbolic_epi._report.language import ENGLISH, language_of
 from symbolic_epi._report.typeset.notation import Notation
-from symbolic_epi._report.typeset.render import render_source
+from symbolic_epi._report.typeset.render import Typesetter
 
 
 def needs(program):
@@ -146,7 +147,7 @@ def test_a_button_copies_each_formula(browser, folder, markdown):
 
 def test_word_has_native_equations_and_the_same_statements(folder, markdown):
     tree = word_tree(content := (folder / "report.docx").read_bytes())
-    assert len(list(tree.iter(f"{MATHS}oMathPara"))) == len(displays(markdown))
+    assert len(list(tree.iter(f"{MATHS}oMathPara"))) >= len(displays(markdown))
     assert len(list(tree.iter(f"{WORD}drawing"))) == 1
     first = "".join(piece.text for piece in next(tree.iter(f"{MATHS}oMathPara")).iter(f"{MATHS}t"))
     assert first.replace("\u200b", "").startswith("dSdt=Λ−βSI−μS,dEdt=βSI−")
@@ -187,11 +188,29 @@ def test_a_brief_report_of_one_section_has_no_proof_or_figure_in_any_format(tmp_
     assert not [name for name in zipfile.ZipFile(word).namelist() if "media" in name]
 
 
-def made(name, body):
+def made(name, body, language=ENGLISH):
     """A document in this format, from a template's text."""
     source = f"{{% call doc.document('T') %}}\n{body}\n{{% endcall %}}"
-    draft = Draft("T", ENGLISH, cache(lambda kind: render_source(source, kind, Notation(), {})), {})
-    return documents([name], draft)[f"report.{name}"]
+    with tempfile.TemporaryDirectory() as own:
+        Path(own, "report.jinja").write_text(source, encoding="utf-8")
+        draft = Draft(
+            "T", language, lambda kind: Typesetter(kind, Notation(), language, Path(own)).render("report.jinja", {}), {}
+        )
+        return documents([name], draft)[f"report.{name}"]
+
+
+@needs_tex
+@needs("pdftotext")
+def test_another_language_has_its_own_words_and_hyphens_in_tex(tmp_path):
+    body = r"{% call doc.proof() %}\parbox{1pt}{\hspace{0pt}kesetimbangan}{% endcall %}"
+    (tmp_path / "a.pdf").write_bytes(made("pdf", body, language_of("id")))
+    assert "Bukti.\nke-\nse-\ntim-" in pdf_text(tmp_path / "a.pdf")
+
+
+def test_word_splits_a_display_that_is_taller_than_a_page():
+    tree = word_tree(made("docx", "{{ doc.equations([(sym('x'), 1)] * 60) }}"))
+    heights = [len(list(display.iter(f"{MATHS}mr"))) for display in tree.iter(f"{MATHS}oMathPara")]
+    assert (sum(heights), max(heights) < 20) == (60, True)
 
 
 @pytest.mark.parametrize("name", ["html", "pdf", "docx"])

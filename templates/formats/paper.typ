@@ -27,7 +27,8 @@
 #set table(stroke: none, inset: (x: 0.5em, y: 0.42em))
 #set table.hline(stroke: 0.4pt)
 #show table: set par(justify: false)
-#show table: it => block(stroke: (y: 0.8pt), inset: (y: 0.15em), it)
+// Only a long table may break across pages.
+#show table: it => block(stroke: (y: 0.8pt), inset: (y: 0.15em), breakable: measure(it, width: 16cm).height > 9cm, it)
 
 #align(center, block(above: 0pt, below: 2.5em, inset: (top: 2em), {
   set par(justify: false)

@@ -25,7 +25,8 @@
     <w:pPr><w:spacing w:before="40" w:after="40"/></w:pPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Cell">
-    <w:name w:val="Cell"/><w:basedOn w:val="Compact"/><w:rPr><w:sz w:val="20"/><w:szCs w:val="20"/></w:rPr>
+    <w:name w:val="Cell"/><w:basedOn w:val="Compact"/>
+    <w:rPr><w:rFonts w:ascii="Times New Roman" w:hAnsi="Times New Roman"/><w:sz w:val="20"/><w:szCs w:val="20"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:styleId="Title">
     <w:name w:val="Title"/><w:basedOn w:val="Normal"/><w:next w:val="BodyText"/><w:qFormat/>

@@ -63,7 +63,7 @@ def _document(name: str, draft: Draft) -> str | bytes:
     if name == "docx":
         from symbolic_epi._report.formats.word import word_file
 
-        return word_file(draft.text("paged"), draft.language.code, draft.figures)
+        return word_file(draft.text("word"), draft.language.code, draft.figures)
     return _pdf(draft) if name == "pdf" else draft.text("md" if name == "md" else "tex")
 
 

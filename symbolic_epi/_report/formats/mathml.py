@@ -46,6 +46,8 @@ def font_for(page: str) -> bytes:
     subsetter = subset.Subsetter(options)
     subsetter.populate(text="".join(sorted(characters)))
     subsetter.subset(font)
+    # A browser hangs a subscript from the foot of its letter, so that of y would sit lower than that of x.
+    font["MATH"].table.MathConstants.SubscriptBaselineDropMin.Value = 0
     font.flavor = "woff"
     font.save(content := io.BytesIO())
     return content.getvalue()

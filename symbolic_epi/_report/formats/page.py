@@ -72,7 +72,8 @@ def _inline(found: re.Match[str]) -> str:
     pieces = [*(mathml(part + "{}") for part in parts[:-1]), mathml(parts[-1])]
     formula = f'<span class="math" data-latex="{html.escape(" ".join(parts))}">{"<wbr>".join(pieces)}</span>'
     # A browser would break the line between a formula and its punctuation.
-    return f'<span class="tight">{before}{formula}{after}</span>' if before or after else formula
+    whole = before + formula + after
+    return f'<span class="tight">{whole}</span>' if (before or after) and len(parts) == 1 else whole
 
 
 def _image(svg: bytes) -> str:

@@ -13,6 +13,7 @@ from symbolic_epi._report.formats.rewriting import with_aligned, with_whole_deci
 
 # Pandoc magnifies a large bracket, which makes it bold and spaces it as a word.
 _MAGNIFIED = re.compile(r"(?<!\\)#scale\(x: (\d+)%, y: \d+%\)\[(\\?.)\]")
+_BEFORE_DISPLAY = re.compile(r"(?m)(?<=\n\n)[A-Za-z].*(?=\n\n\$ )|^#(?:emph|strong)\[.*(?=\n\n\$ )")
 
 
 def typst_pdf(article: str, title: str, language: str, figures: Mapping[str, bytes]) -> bytes:
@@ -26,6 +27,7 @@ def typst_pdf(article: str, title: str, language: str, figures: Mapping[str, byt
     body = with_images(HEADER.sub("", article), lambda path: f'src="{path}.pdf"')
     with folder_with(figures) as folder:
         made = convert(body, Target("typst-smart", _adapted, "typst", "#qed"), folder, ["--wrap=none"]).decode()
+        made = _BEFORE_DISPLAY.sub(r"#block(sticky: true)[#par[\g<0>]]", made)
         source = asset("paper.typ") + _MAGNIFIED.sub(r"stretch(\2, size: #\1%)", made)
         (main := folder / "report.typ").write_text(source, encoding="utf-8")
         try:
@@ -38,6 +40,9 @@ def typst_pdf(article: str, title: str, language: str, figures: Mapping[str, byt
 def _adapted(latex: str) -> str:
     # Pandoc would leave the bar after a derivative at the height of a letter.
     latex = re.sub(r"\\left\.((?:(?!\\left|\\right).)*)\\right\|", r"\1 \\bigg|", latex)
+    latex = latex.replace(r"\lvert", r"\left|").replace(r"\rvert", r"\right|")
+    # A sign that continues a sum needs something before it, or it is spaced as a prefix.
+    latex = re.sub(r"&\\quad (?=[-+])", r"\g<0>\\text{}", latex)
     return with_aligned(with_whole_decimals(latex), _aligned)
 
 

@@ -2,20 +2,39 @@
 
 import re
 import unicodedata
+from itertools import groupby
+from math import ceil
 
 from symbolic_epi._report.formats.rewriting import with_aligned, with_whole_decimals
+from symbolic_epi._report.typeset.tokens import units
 
+_MOST_ROWS = 14
 _ALPHABETS = {"mathcal": "SCRIPT", "mathbf": "BOLD", "mathbb": "DOUBLE-STRUCK", "mathfrak": "FRAKTUR"}
 _STYLED = re.compile(rf"\\({'|'.join(_ALPHABETS)}) *(?:\{{([A-Za-z])\}}|(?<= )([A-Za-z]))")
 # An operator needs something before it. Being text, this also sets its cell flush left.
 _NOTHING = "\\text{\u200b}"
 _RUN = re.compile(r"<m:r>(?:<m:rPr>((?:<m:\w+[^>]*/>)*)</m:rPr>)?<m:t>([^<]*)</m:t>")
-_MISREAD = re.compile(r"[*∗|\[\]_#%\s]+|[^\W\d]{2,}")
+_MISREAD = re.compile(r"[*∗|()\[\]_#%\s]+|[^\W\d]{2,}")
+
+
+def pieces(latex: str) -> list[str]:
+    """A display as several, since Word would cut off one that is taller than the page."""
+    found = re.fullmatch(r"(?s)\\begin\{(aligned|gathered)\}\n(.*)\n\\end\{\1\}", latex)
+    if not found:
+        return [latex]
+    rows = ["".join(row).strip() for is_break, row in groupby(units(found[2]), "\\\\".__eq__) if not is_break]
+    if found[1] == "gathered":
+        return rows
+    size = ceil(len(rows) / ceil(len(rows) / _MOST_ROWS))
+    bodies = (" \\\\\n".join(rows[start : start + size]) for start in range(0, len(rows), size))
+    return [f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}" for body in bodies]
 
 
 def adapted(latex: str) -> str:
     latex = _STYLED.sub(_styled_letter, latex)
     latex = re.sub(r"\\mathrm\{([A-Za-z][A-Za-z0-9]*)\}", r"\\text{\1}", latex)
+    latex = re.sub(r"\{([<>])\}", r"\\text{\1}", latex)  # a bound, which has no left side
+    latex = re.sub(r"'|\^\{\\prime\}", r"\\text{′}", latex)  # it is raised already, and would shrink out of sight
     return with_aligned(with_whole_decimals(latex), _as_array)
 
 
@@ -44,7 +63,7 @@ def _as_array(rows: list[list[str]]) -> str:
 
 
 def finished(document: str) -> str:
-    """Every second column flush left. Stars, bars, spaces and words are made literal, or they would be misread."""
+    """Every second column flush left. Marks, brackets, spaces and words would be misread unless literal."""
 
     def marked(run: re.Match[str]) -> str:
         if "<m:nor" in (run[1] or "") or not _MISREAD.fullmatch(run[2]):

@@ -20,7 +20,8 @@ from symbolic_epi._report.typeset.notation import Notation
 from symbolic_epi._report.typeset.tables import INLINE_ROOM, Column, Extent
 
 _NARROWEST_FORMULA = 12.0
-_ESCAPES = {"md": escape.markdown_text, "tex": escape.latex_text, "html": escape.html_text, "paged": escape.html_text}
+_WORD_LINE = 0.92 * LINE_WIDTH  # a word processor sets maths wider than TeX does
+_ESCAPES = {"md": escape.markdown_text, "tex": escape.latex_text}
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Kit:
     def __init__(self, format: Format, notation: Notation) -> None:
         self._format = format
         self._notation = notation
-        self._frame = Frame(LINE_WIDTH, can_scale=format == "tex")
+        self._frame = Frame(_WORD_LINE if format == "word" else LINE_WIDTH, can_scale=format == "tex")
         self._statements = self._figures = self._sections = self._subsections = 0
         self.kinds: list[str] = []
 
@@ -48,7 +49,7 @@ class Kit:
             return self._inline(value, room)
         if not isinstance(value, str | int | float | Undefined):
             raise TypeError(f"a template can print text, numbers and formulas, but got {value!r}")
-        return Markup(_ESCAPES[self._format](str(value)))
+        return Markup(_ESCAPES.get(self._format, escape.html_text)(str(value)))
 
     def _inline(self, item: Maths, room: float) -> Markup:
         parts = inline_parts(self._notation.box(item), replace(self._frame, room=room, style=Style.TEXT))
@@ -135,10 +136,10 @@ class Kit:
             return None
         layout = matrices.lay_out(found, _punctuation(end), self._notation, self._frame)
         # Word neither narrows the gaps of a matrix nor makes its fractions small.
-        if self._format == "paged" and (
+        if self._format == "word" and (
             r"\arraycolsep" in layout.display.settings or r"\frac" in "".join(layout.display.lines)
         ):
-            return matrices.lay_out(found, end, self._notation, self._frame.narrowed(0.25 * self._frame.room))
+            return matrices.lay_out(found, end, self._notation, self._frame.narrowed(0.2 * self._frame.room))
         return layout
 
     def _letter(self, letter: Maths | str) -> str:
@@ -148,9 +149,9 @@ class Kit:
         cells = [list(header), *map(list, rows)]
         if not align or align.strip("lcrp") or any(len(row) != len(align) for row in cells):
             raise ValueError(f"a table needs one of l, c, r, p for each cell of every row, but align is {align!r}")
-        if self._format in ("tex", "paged"):
+        if self._format in ("tex", "paged", "word"):
             titles, *body = [[self._extent(cell) for cell in row] for row in cells]
-            parts = tables.plan(titles, body, align, self._frame.room)
+            parts = tables.plan(titles, body, align, LINE_WIDTH)
         else:
             parts = [[Column(index, side.replace("p", "l")) for index, side in enumerate(align)]]
         found = []

@@ -3,13 +3,14 @@
 import re
 from typing import Literal, TypeAlias
 
-# "html" is an article's body, with its maths still in LaTeX. "paged" is the same, laid out for paper.
-Format: TypeAlias = Literal["md", "tex", "html", "paged"]
+# "html" is an article's body, with its maths still in LaTeX. "paged" and "word" are the same, laid out for paper.
+Format: TypeAlias = Literal["md", "tex", "html", "paged", "word"]
 MACROS: dict[Format, str] = {
     "md": "formats/markdown.jinja",
     "tex": "formats/latex.jinja",
     "html": "formats/html.jinja",
     "paged": "formats/html.jinja",
+    "word": "formats/html.jinja",
 }
 
 
@@ -24,7 +25,7 @@ class Markup(str):
 
 def tidy(document: str, format: Format) -> str:
     """No trailing spaces, and single blank lines only where the format wants them."""
-    if format in ("html", "paged"):
+    if format not in ("md", "tex"):
         return _with_paragraphs(document)
     document = re.sub(r"(?m)^ (?=\S)|(?<![ \t])[ \t]+$", "", document)
     if format == "tex":

@@ -78,6 +78,7 @@ def plan(header: Sequence[Extent], rows: Sequence[Sequence[Extent]], align: str,
 
     # Narrower columns are better than another table.
     choices = [[least(index, readable) for index in range(len(header))] for readable in _READABLE]
+    choices.append([max(each.least for each in column) for column in zip(header, *rows, strict=True)])
     needed = min(choices, key=lambda widths: len(_groups(widths, room)))
     groups = _groups(needed, room)
     # The same number of tables, as evenly filled as can be.
