@@ -4,7 +4,7 @@ import re
 import subprocess
 
 import pytest
-from cases import as_file, model_text, run
+from cases import FILES, as_file, model_text, run
 from tex import needs_tex
 
 from symbolic_epi import InputError, Model, analyze
@@ -133,6 +133,23 @@ def test_a_shorter_report_still_defines_its_symbols(analysis, tmp_path, options)
         assert re.findall(r"(?m)^## (.*)", text) == ["The endemic equilibrium", "The bifurcation at the threshold"]
     else:
         assert ("*Proof.*" in text, "**Theorem" in text) == (False, True)
+        assert "Routh table" not in text
+        for working in ("Hurwitz", "Counted as", "(A1)", "Its inverse", "Jacobian of the model", "same argument"):
+            assert working not in text
+        assert r"Let $`\Omega_0`$ be" in text  # the full report defines it in a proof
+        assert "In this section" not in text
+
+
+def test_a_brief_report_keeps_a_hypothesis_that_fails(tmp_path):
+    options = {"detail": "brief", "sections": ["reproduction"]}
+    text = analyze(Model.load("dengue-two-serotypes")).report(tmp_path, ["md"], **options)[0].read_text("utf-8")
+    assert "| fails: " in text
+
+
+def test_a_summary_alone_points_to_nothing_below(tmp_path):
+    model = Model.load(FILES["sirs-vaccination-backward-bifurcation"])
+    text = analyze(model).report(tmp_path, ["md"], sections=["summary"])[0].read_text(encoding="utf-8")
+    assert ("below" in text, "by a condition in `results.json`" in text) == (False, True)
 
 
 @pytest.mark.parametrize(
