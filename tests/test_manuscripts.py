@@ -162,7 +162,7 @@ def test_a_matrix_for_other_infected_states_is_not_a_slip(read):
     assert "other infected states" in model.reading[-1]
 
 
-@pytest.mark.parametrize("prose", ["where N = S + I", "where $N$ = $S + I$", "where $S + 2I = N$"])
+@pytest.mark.parametrize("prose", ["where N = S + I", "where $N$ is the total population", "where $S + 2I = N$"])
 def test_a_definition_that_was_not_taken_is_named(read, prose):
     model = read(r"$$S' = -bSI/N, \quad I' = bSI/N - I$$ " + prose)
     assert any("`N` is read as a parameter" in line for line in model.reading)

@@ -8,6 +8,7 @@ from symbolic_epi._read.manuscript.tokens import Tokens, joined
 
 _DEFINING = re.compile(
     r"\b(where|with|let|here|in which|defin\w+|denot\w+|given by|writ\w+|force of infection|incidence"
+    r"|at (a|the) rate"
     r"|dengan|dimana|di mana|misalkan|didefinisikan|laju infeksi)\b",
     re.IGNORECASE,
 )

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from symbolic_epi._errors import InputError
 from symbolic_epi._read.manuscript.cues import Cues, is_quantity
 from symbolic_epi._read.manuscript.formulas import Context, parse
+from symbolic_epi._read.manuscript.layout import is_unfinished
 from symbolic_epi._read.manuscript.links import Group
 from symbolic_epi._read.manuscript.sampling import agree
 from symbolic_epi._read.manuscript.statements import Statement
-from symbolic_epi._read.manuscript.symbols import Symbol, Vocabulary, glued, is_letter, whole_symbol
-from symbolic_epi._read.manuscript.tokens import Token, Tokens, inside, joined, split
+from symbolic_epi._read.manuscript.symbols import Symbol, Vocabulary, glued, is_letter, read_symbol, whole_symbol
+from symbolic_epi._read.manuscript.tokens import Token, Tokens, inside, joined, split, text_at
 from symbolic_epi._syntax.parser import DELAY_REMEDY
 from symbolic_epi._syntax.tokens import GREEK
 from symbolic_epi._syntax.tree import ZERO, Expr, Neg, Sym, add, names, negate, reachable, substitute, walk
@@ -21,8 +22,10 @@ MAX_NODES = 20_000
 MAX_CALLS = 2_000
 _MAX_CALL_DEPTH = 5
 _MOST_DEFINITIONS = 100
-_INDICES = "ijkn"
+_INDICES = "ijknx"
 _COORDINATE = re.compile(r"(star|0|bar|hat|tilde)$")
+_FUNCTION = re.compile(r"(is|are|adalah|merupakan) (\S+ ){0,4}(functions?|fungsi)\b")
+_TOTAL = re.compile(r"sum of|total (\w+ )?(population|number)|(total|jumlah) populasi")
 _SKIP = "Put the comment % read: skip above the one that is not meant."
 
 
@@ -83,6 +86,7 @@ class Definitions:
         self._written: dict[str, list[tuple[Symbol, Definition]]] = {}
         self._statements, self._constants = statements, constants
         self.first, self._cues = system[0].statement, Cues(statements, system)
+        self.width = sum(e.statement.start.line == self.first.start.line for e in system)
         self._depth = self._calls = self._totals_tried = 0
         _declare_labels(statements, self.vocabulary)
         for statement in statements:
@@ -110,8 +114,18 @@ class Definitions:
     def _index(self, statement: Statement) -> None:
         """In `a = b = formula`, both a and b are defined."""
         sides = statement.equal_sides
+        lists = [split(inside(side, "(") or (), ",") for side in sides[:2]]
+        if len(sides) == 2 and len(lists[0]) == len(lists[1]) > 1:
+            for left, right in zip(*lists, strict=True):
+                if (head := self._head(left, False)) and right and not _COORDINATE.search(head[0].name):
+                    self._index_chain([left, right], statement)
+        self._index_chain(sides, statement)
+
+    def _index_chain(self, sides: list[Tokens], statement: Statement) -> None:
         heads: list[tuple[Symbol, tuple[str, ...]]] = []
-        while len(heads) < len(sides) - 1 and (head := self._head(sides[len(heads)], not heads)):
+        for side in sides[:-1]:
+            if not (head := self._head(side, not heads or text_at(side, 0) == text_at(sides[0], 0))):
+                break
             heads.append(head)
         for symbol, arguments in heads:
             if len(written := self._written.setdefault(symbol.name, [])) < _MOST_DEFINITIONS:
@@ -184,11 +198,24 @@ class Definitions:
                 remedy = "to use it, put % read: definition above it"
                 definition.statement.why_not.append(f"this is not taken as the definition of `{name}`; {remedy}")
         values = [(self.parse(formula, statement), statement) for formula, statement, _ in chosen]
+        for definition in chosen:
+            self._refuse_run_together(definition)
         for value, statement in values or self._instances(name):
             if not agree(self.where.setdefault(name, value), value, {}):
                 raise statement.start.error(f"`{name}` is defined otherwise at {self.origins[name].line}", _SKIP)
             self.origins.setdefault(name, statement.start)
             statement.is_read = True
+
+    def _refuse_run_together(self, definition: Definition) -> None:
+        """`k = a + b m = c` is not a chain, if the system has m."""
+        formula, statement, _ = definition
+        if formula is statement.equal_sides[-1] or not (last := list(self.vocabulary.mentioned(formula))):
+            return
+        name, token = last[-1]
+        at = formula.index(token)
+        is_apart = at and token.spaced and whole_symbol(formula[at:]) and not is_unfinished(formula[:at])
+        if is_apart and name in self._named - self.equations.keys() and self._names(statement.equal_sides[-1]):
+            raise token.error("two definitions seem to run together here", "Part them with a comma.")
 
     def _instances(self, name: str) -> list[tuple[Expr, Statement]]:
         """What `\\lambda_i = \\beta_i I_i` says of `\\lambda_1`."""
@@ -242,13 +269,18 @@ class Definitions:
         for statement in self._statements:
             sides = statement.equal_sides
             at = next((at for at, side in enumerate(sides[:-1]) if self.summands(side, 1)), None)
-            size = sides[at + 1] if at is not None else sides[0]
+            sizes = sides[at + 1 : at + 3] if at is not None else sides[:1]
             # `N = S + I` states a total too, once the user has called N a parameter.
-            if at is None and len(sides) == 2 and self._names(size) & self._constants and self.summands(sides[1]):
+            if at is None and len(sides) == 2 and self._names(sides[0]) & self._constants and self.summands(sides[1]):
                 at = 1
             if at is not None and not statement.is_supposed:
                 with suppress(InputError):
-                    self._read_total(self.summands(sides[at], 1), self.parse(size, statement), statement)
+                    summands, parsed = self.summands(sides[at], 1), [self.parse(sizes[0], statement)]
+                    # In `S + I = N = 1`, equations with no N in them may conserve only the number.
+                    if sizes[1:] and not self._names(sizes[1]) and self._named.isdisjoint(names(parsed[0])):
+                        parsed.append(self.parse(sizes[1], statement))
+                    for size in parsed:
+                        self._read_total(summands, size, statement)
 
     def _read_total(self, summands: list[str], size: Expr, statement: Statement) -> None:
         if set(reachable([size], self.where)) & self.equations.keys():
@@ -320,15 +352,34 @@ class Definitions:
             if last and not statement.is_read:
                 is_backwards = len(statement.equal_sides) > 1 and self._names(statement.sides[0]) & {*self.equations}
                 found += [last.name] if passage.after.startswith("=") or is_backwards else []
+            is_total = last and last.base == "N" and not self.totals and _TOTAL.search(passage.after[:60])
+            found += [last.name] if last and is_total and "constant" not in passage.after[:100] else []
             for name in sorted(parameters.intersection(found)):
                 note = f"`{name}` is read as a parameter; if the text near here defines it, write ${name} = ...$"
                 self.context.notes.setdefault(note, statement.start)
+
+    def _refuse_unknown_functions(self, parameters: set[str]) -> None:
+        """A name before a bracket is no factor if the text calls it a function, or writes f(0) or f'(x)."""
+        suspects = parameters & self.context.before_brackets.keys()
+        for statement in self._statements if suspects else ():
+            side = statement.sides[0]
+            if (found := read_symbol(side, 0)) and (name := found[0].name) in suspects:
+                rest, passage = joined(side[found[1] : found[1] + 3]), statement.passage
+                is_called = not rest and not statement.relations and _FUNCTION.match(passage.after)
+                if is_called or rest in ("(0)", "(*)") or (found[0].is_primed and re.fullmatch(r"\(\w\)", rest)):
+                    problem = f"`{name}` seems to be a function (see {statement.start.line}), but has no formula"
+                    remedy = f"Define it, as in {name}(x) = ..., or add the comment % parameters: {name}"
+                    raise self.context.before_brackets[name].error(problem, remedy)
 
     def refuse_doubts(self) -> None:
         """Functions of time with no formula, and superscripts that may be powers after all."""
         parameters = self.parameters
         constant = self._constants | {name for total in self.totals for name in names(total.size)}
+        self._refuse_unknown_functions(set(parameters) - constant)
         for name in parameters:
+            if name in self.context.noises and name not in constant:
+                remedy = f"Leave out the noise. If it is a product, add the comment % parameters: {name}"
+                raise self.context.noises[name].error(f"`d{name}` seems to be a stochastic term", remedy)
             if name in self.context.of_time and name not in constant:
                 problem = f"`{name}` is a function of time, such as a control or stochastic noise, with no formula"
                 remedy = f"Define it in the states, or hold it constant with the comment % parameters: {name}"
@@ -336,8 +387,6 @@ class Definitions:
             if name.endswith("_tau") and name.removesuffix("_tau") in self.equations and name not in constant:
                 remedy = f"{DELAY_REMEDY} If it is a constant, add the comment % parameters: {name}"
                 raise self.first.start.error(f"`{name}` seems to be a state with a delay", remedy)
-            if name.endswith("_t") and name[0] in "BW" and "d" in parameters:
-                raise self.first.start.error(f"`d{name}` is a stochastic term", "Leave out the noise.")
             if name in self.context.labels:
                 base, label, token = self.context.labels[name]
                 remedy = f"For a label, add the comment % names: {name}. For a power, put the base in brackets."

@@ -4,9 +4,8 @@ import re
 from dataclasses import replace
 
 from symbolic_epi._errors import InputError
-from symbolic_epi._read.manuscript.statements import Statement
 from symbolic_epi._read.manuscript.symbols import Symbol, whole_symbol
-from symbolic_epi._read.manuscript.tokens import Tokens, argument, inside, joined, split, text_at
+from symbolic_epi._read.manuscript.tokens import Token, Tokens, argument, inside, joined, split, text_at
 from symbolic_epi._syntax.tokens import GREEK
 
 ONLY_ODES = "Only ordinary differential equations are read."
@@ -91,32 +90,32 @@ def derivatives_within(tokens: Tokens) -> set[str]:
     return {symbol.name for span in spans if (symbol := differentiated(span))}
 
 
-def other_kind(statement: Statement) -> InputError | None:
+def other_kind(sides: list[Tokens], start: Token) -> InputError | None:
     """The refusal, if this is a fractional, partial or stochastic differential equation."""
-    if len(statement.equal_sides) < 2:
+    if len(sides) < 2:
         return None
-    left, right = _bare(statement.sides[0][:_LONGEST_LEFT_SIDE]), _bare(statement.sides[1])
+    left, right = _bare(sides[0][:_LONGEST_LEFT_SIDE]), _bare(sides[1])
     if _FRACTIONAL.search(left):
         problem = "this is a fractional derivative (such as Caputo's)"
-        return statement.start.error(problem, f"{ONLY_ODES} At order 1, write it as dS/dt.")
-    is_differential = left.startswith("d") and whole_symbol(statement.sides[0][1:]) and "dt" in right
+        return start.error(problem, f"{ONLY_ODES} At order 1, write it as dS/dt.")
+    is_differential = left.startswith("d") and whole_symbol(sides[0][1:]) and "dt" in right
     is_noisy = re.search(r"(d|\\dot)[BW](_\w{1,9})?(\(t\)|_t|dt)|\\xi(_\w{1,9})?\(t\)", right)
-    if (is_differential and re.search("d[BWZ]", right)) or (is_noisy and _has_noise(statement)):
-        return statement.start.error("this is a stochastic differential equation", f"{ONLY_ODES} Leave out the noise.")
+    if (is_differential and re.search("d[BWZ]", right)) or (is_noisy and _has_noise(sides)):
+        return start.error("this is a stochastic differential equation", f"{ONLY_ODES} Leave out the noise.")
     in_time = re.search(r"\\partial_?t|\\pdv.*t|^[A-Za-z]_t$", left)
     in_space = re.search(
         r"\\partial_?[a-su-z]|\\partial\^|\\nabla|\\Delta|\\triangle|_xx|\(\w,t\)|\(t,\w\)", left + right
     )
     is_step = in_time and "partial" not in left and re.search(r"t[-+]1|\\Deltat", right)
     if (in_time and in_space and not is_step) or (
-        differentiated(statement.sides[0]) and re.search(r"\\nabla|\\partial\^", right)
+        differentiated(sides[0]) and re.search(r"\\nabla|\\partial\^", right)
     ):
         problem = "this is a partial differential equation (PDE)"
-        return statement.start.error(problem, f"{ONLY_ODES} Replace space or age by patches or classes.")
+        return start.error(problem, f"{ONLY_ODES} Replace space or age by patches or classes.")
     return None
 
 
-def _has_noise(statement: Statement) -> bool:
+def _has_noise(sides: list[Tokens]) -> bool:
     """`dB(t)` alone may be a death rate times a state, and is left to the check on functions of time."""
-    right = _bare(statement.sides[1])
-    return bool(differentiated(statement.sides[0]) and re.search(r"\\dot[BW]|d[BW]_t|\\fracd[BW]\S{0,6}dt", right))
+    right = _bare(sides[1])
+    return bool(differentiated(sides[0]) and re.search(r"\\dot[BW]|d[BW]_t|\\fracd[BW]\S{0,6}dt", right))

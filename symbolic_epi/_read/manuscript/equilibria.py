@@ -2,12 +2,14 @@
 
 import re
 
+from symbolic_epi._read.manuscript.forms import column
 from symbolic_epi._read.manuscript.resolving import Found, Resolver, Unsure, spoken_of
+from symbolic_epi._read.manuscript.sampling import agree
 from symbolic_epi._read.manuscript.statements import Statement
 from symbolic_epi._read.manuscript.symbols import whole_symbol
 from symbolic_epi._read.manuscript.tokens import Tokens, inside, joined, split
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import Sym, names
+from symbolic_epi._syntax.tree import ZERO, Expr, Sym, names
 
 _AT_REST = re.compile(
     r"equilibri|steady|fixed point|stationary|\brests?\b|\bDFE\b"
@@ -15,15 +17,31 @@ _AT_REST = re.compile(
     re.IGNORECASE,
 )
 _NOT_AT_REST = re.compile(r"initial|\bstart|\bawal\b|eigen|simulat|\bweights?\b", re.IGNORECASE)
+_FLOWS = re.compile(r"(\\[a-z]+)?[FVfg](\(.*\))?")
 _UNCLEAR = "it is not clear which equilibrium this is; say so with % claim: dfe or % claim: endemic"
 
 
 def entries(side: Tokens) -> list[Tokens]:
-    """Those of a tuple, which may be transposed."""
+    """Those of a tuple, which may be transposed or a column. Semicolons leave commas to the decimals."""
     side = side[:-2] if joined(side[-2:]) in ("^T", r"^\top") else side
     inner = inside(side, "(", "[", r"\{") or ()
-    parts = split(inside(inner, "{") or inner, ",")
+    inner = inside(inner, "{") or inner
+    parts = column(side) or split(inner, ";")
+    parts = parts if len(parts) > 1 else split(inner, ",")
     return parts if len(parts) > 1 else []
+
+
+def _with_decimals(side: Tokens) -> Tokens:
+    """With a point for each comma that could be a decimal one."""
+    found = list(side)
+    for at, token in enumerate(side[:-1]):
+        before, after = (
+            joined(found[max(0, at - 20) : at]),
+            "".join(" " * t.spaced + t.text for t in side[at + 1 : at + 20]),
+        )
+        if token.text == "," and re.search(r"(?<![\d._^])\d+$", before) and re.match(r"0*[1-9]", after):
+            found[at] = token._replace(text=".")
+    return found
 
 
 def named_kind(label: str) -> str:
@@ -82,14 +100,26 @@ class Equilibria:
         is_whole = set(self._live) <= set(order) or set(order) == set(self._usual.get(len(order), ()))
         return order if len(set(order)) == len(found) and is_whole else []
 
+    def _entries(self, side: Tokens) -> list[Tokens]:
+        """In `(0,5, 0)`, the number of states tells whether a comma is a decimal one."""
+        point = entries(side)
+        if (
+            len(point) not in self._usual
+            and len(fewer := entries(_with_decimals(side) if point else ())) in self._usual
+        ):
+            return fewer
+        return point
+
     def _point(self, statement: Statement) -> list[Tokens]:
         sides = statement.equal_sides
-        point = entries(sides[-1])
+        point = self._entries(sides[-1])
         if not point or len(point) not in self._usual or _NOT_AT_REST.search(statement.lead):
             return []
         if any("(0)" in joined(side) for side in sides) or (len(sides) == 1 and statement.relations):
             return []
         is_labelled = len(sides) > 1 and (self._order(sides[-2]) or re.match(r"(\\\w+\{?)?(E|P|DFE)", joined(sides[0])))
+        if _FLOWS.fullmatch(bare(sides[0])) or (column(sides[-1]) and not is_labelled):
+            return []
         return point if is_labelled or _AT_REST.search(statement.lead) or spoken_of(statement) else []
 
     def _kind_of_point(self, statement: Statement, point: list[Tokens]) -> str:
@@ -130,23 +160,48 @@ class Equilibria:
         if len(sides := statement.equal_sides) > 1:
             for label in (bare(sides[0]), bare(sides[0]).partition("(")[0]):
                 self.kinds.setdefault(label, set()).add(kind)
+        self.kinds.setdefault(bare(sides[-1][1:-1]), set()).add(kind)
         for mark in marks:
             self._mark_kinds.setdefault(mark, set()).add(kind)
 
     def point_claims(self, statement: Statement, kind: str) -> list[str]:
-        point = entries(statement.equal_sides[-1])
+        point = self._entries(side := statement.equal_sides[-1])
+        fewer = entries(_with_decimals(side))
+        if (
+            len(point) > len(fewer)
+            and len(fewer) in self._usual
+            and any(entry[0].spaced for entry in point[1:] if entry)
+        ):
+            raise Unsure("a comma in it could be a decimal comma; part the entries with semicolons")
+        named = [self._state_of(split(entry, "=")[0]) for entry in point if len(split(entry, "=")) > 1]
+        point = [split(entry, "=")[-1] for entry in point]
         usual = self._usual.get(len(point), self._live)
         own = [order for side in statement.sides if len(order := self._order(side)) == len(point)]
+        own = [[pair[0] for pair in named if pair]] if named else own
         orders = own[:1] or [list(order) for order in self._orders if len(order) == len(point)] or [usual]
         if len(orders) > 1:
             raise Unsure("the text gives the states in several orders")
         if sorted(orders[0]) != sorted(usual) or len(point) != len(usual):
             raise Unsure("it does not have one entry for each state")
-        by_state = dict(zip(orders[0], point, strict=True))
-        formulas = [self._resolver.formula(by_state[state], statement, kind) for state in usual]
+        values = [self._resolver.formula(entry, statement, kind) for entry in point]
+        order = orders[0] if own or self._orders else self._by_rows_or_columns(usual, values)
+        formulas = [values[order.index(state)] for state in usual]
         if usual in (self._states, self._live):
             return [f"{kind} = [{', '.join(map(text, formulas))}]"]
         return [f"{kind}[{x}] = {text(formula)}" for x, formula in zip(usual, formulas, strict=True) if x in self._live]
+
+    def _by_rows_or_columns(self, usual: list[str], values: list[Expr]) -> list[str]:
+        """Equations in columns have two orders. That by columns is taken if it alone puts the point at rest."""
+        definitions, meanings = self._resolver.definitions, self._resolver.meanings
+        width = definitions.width
+        if usual != self._states or not 1 < width <= len(usual) / 2:
+            return usual
+        by_columns = [state for start in range(width) for state in usual[start::width]]
+        for order in (usual, by_columns):
+            point = meanings | dict(zip(order, values, strict=True))
+            if all(agree(rate, ZERO, point) for rate in definitions.equations.values()):
+                return order
+        return usual
 
     def _of_coordinate(self, statement: Statement) -> list[str]:
         sides = statement.equal_sides
@@ -203,4 +258,4 @@ def bare(tokens: Tokens) -> str:
 
 
 def _zeros(point: list[Tokens]) -> tuple[int, ...]:
-    return tuple(at for at, entry in enumerate(point) if joined(entry) == "0")
+    return tuple(at for at, entry in enumerate(point) if joined(split(entry, "=")[-1]) == "0")

@@ -10,9 +10,20 @@ from fractions import Fraction
 from symbolic_epi._errors import InputError
 from symbolic_epi._read.fields import quoted
 from symbolic_epi._read.manuscript.derivatives import ONLY_ODES
+from symbolic_epi._read.manuscript.layout import OPERATORS
 from symbolic_epi._read.manuscript.statements import DOUBT
-from symbolic_epi._read.manuscript.symbols import Symbol, Vocabulary, glued
-from symbolic_epi._read.manuscript.tokens import CLOSING, OPENING, Token, Tokens, argument, joined, split, text_at
+from symbolic_epi._read.manuscript.symbols import Symbol, Vocabulary, glued, is_other_time, label
+from symbolic_epi._read.manuscript.tokens import (
+    CLOSING,
+    OPENING,
+    Token,
+    Tokens,
+    argument,
+    inside,
+    joined,
+    split,
+    text_at,
+)
 from symbolic_epi._syntax.parser import DELAY_REMEDY, FUNCTIONS, FUNCTIONS_REMEDY, MAX_DIGITS
 from symbolic_epi._syntax.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, names
 
@@ -40,6 +51,8 @@ class Context:
     vocabulary: Vocabulary
     call: Callable[[str, Token, Callable[[], list[Expr]], bool], Expr | None]
     of_time: dict[str, Token] = field(default_factory=dict)
+    before_brackets: dict[str, Token] = field(default_factory=dict)
+    noises: dict[str, Token] = field(default_factory=dict)
     exponents: set[str] = field(default_factory=set)
     labels: dict[str, tuple[str, str, Token]] = field(default_factory=dict)
     notes: dict[str, Token] = field(default_factory=dict)
@@ -111,11 +124,12 @@ class _Parser:
         raise self._token.error(f"this term has more than {MAX_FACTORS} factors", "Name a part of it.")
 
     def _factor(self, is_bound: bool) -> Expr:
-        start, opening = self._token, self._next
+        start, opening, first = self._token, self._next, self._at
         base = self._atom()
         # Braces do not print, so a reader sees `a{b + c}` as ab + c.
         is_loose = isinstance(base, Add) or (isinstance(base, Neg) and is_bound)
-        if opening == "{" and is_loose and (is_bound or self._next not in ("", "+", "-")):
+        is_bare = opening == "{" and not _has_brackets(self._tokens[first : self._at])
+        if is_bare and is_loose and (is_bound or self._next not in ("", "+", "-")):
             raise start.error("braces group this sum, but print no brackets", "Add brackets, or remove the braces.")
         if not self._accept("^"):
             return base
@@ -137,6 +151,7 @@ class _Parser:
             return product
         if found := self._vocabulary.read(self._tokens, self._at):
             self._check_letters(found[0])
+            self._check_stray(*found)
             self._at = found[1]
             return self._named(found[0], token)
         if text in OPENING and text != r"\matrix":
@@ -174,6 +189,8 @@ class _Parser:
     def _unexpected(self) -> InputError:
         if not self._next:
             return self._token.error("this formula ends too early", "Complete it, or remove the last sign.")
+        if text_at(self._tokens, self._at + 1) == "_" and is_other_time(self._tokens[self._at + 2 :]):
+            return _delay(self._next, self._token)
         if self._next in _REFUSED:
             return self._token.error(*_REFUSED[self._next])
         remedy = f"Use letters with plain labels, + - / ^, brackets and \\frac. {FUNCTIONS_REMEDY}"
@@ -246,14 +263,32 @@ class _Parser:
             note = f"`{word}` is read as a product of letters; for one name, add the comment % names: {word}"
             self._context.notes.setdefault(note, self._token)
 
+    def _check_stray(self, symbol: Symbol, end: int) -> None:
+        """A last factor may be no factor: a remark in a text font, or the differential of a noise."""
+        before, following = text_at(self._tokens, self._at - 1), text_at(self._tokens, end)
+        if not self._context.is_model or symbol.name in self._vocabulary.known or before in ("", *OPERATORS):
+            return
+        if before == "d" and symbol.base in ("B", "W", "Z") and following in ("", "+", "-", "(", "/"):
+            self._context.noises.setdefault(symbol.name, self._token)
+        if self._next == r"\mathrm" and len(symbol.base) > 2 and not (following or self._depth or symbol.sub):
+            remedy = f"For a name, add the comment % names: {symbol.name}. Put \\quad before a remark."
+            raise self._token.error(f"`{symbol.name}` could be a factor or a remark", remedy)
+
     def _named(self, symbol: Symbol, token: Token) -> Expr:
         if symbol.dots:
             remedy = "Write out a derivative's right-hand side, and give a primed parameter another name."
             raise token.error("a dot or a prime stands in a formula", remedy)
         is_exponential = symbol.name == "e" and symbol.exponent and not joined(symbol.exponent).isdigit()
-        if is_exponential and ("e" not in self._vocabulary.states or text_at(symbol.exponent, 0) == "-"):
+        states = self._vocabulary.states
+        is_label = "e" in states or any(x.sup and x.sup == label(symbol.exponent) for x in states.values())
+        if is_exponential and (not is_label or text_at(symbol.exponent, 0) == "-"):
+            if self._context.is_model and text_at(symbol.exponent, 0) != "-":
+                self._context.notes.setdefault("a power of `e` is read as the exponential function", token)
             return Call("exp", (self._inner(symbol.exponent),))
         symbol = self._with_label(symbol, token)
+        if self._context.is_model and self._vocabulary.has_namesake(symbol):
+            problem = f"this and another symbol, with its label in another place, would both be `{symbol.name}`"
+            raise token.error(problem, "Write them alike if they are the same, or else rename one.")
         name = self._vocabulary.settle(symbol) if self._context.is_model else self._vocabulary.name(symbol)
         if name != symbol.name:
             self._context.notes.setdefault(f"`{symbol.name}` comes in two fonts, so this one is `{name}`", token)
@@ -288,8 +323,8 @@ class _Parser:
         if written in ("t", "{t}") or (written == r"\tau" and name in self._vocabulary.states):
             self._context.of_time.setdefault(name, token)
             return Sym(name)
-        if written.lstrip("{")[:2] in ("t-", "t+"):
-            raise token.error(f"`{name}` is taken at another time, so this is a delay equation", DELAY_REMEDY)
+        if is_other_time(inner):
+            raise _delay(name, token)
         self._at = start
         is_sum = len(split(inner, ",")) == 1 and len(split(inner, "+")) + len(split(inner, "-")) > 2
         if self._next == "(" and (value := self._context.call(name, token, self._arguments, is_sum)) is not None:
@@ -300,9 +335,20 @@ class _Parser:
         if len(split(inner, ",")) > 1 or written.isdigit() or (is_state and text_at(self._tokens, end) != "^"):
             remedy = f"Define the function, as in {name}(x) = ..., or write \\cdot for a product."
             raise token.error(f"{quoted(f'{name}({written})')} could be a function's value or a product", remedy)
+        self._context.before_brackets.setdefault(name, token)
         if name in ("f", "g", "h") and not {"+", "-"} & {part.text for part in inner}:
             self._context.notes.setdefault(f"`{name}` before a bracket is read as a factor, not a function", token)
         return Sym(name)
+
+
+def _has_brackets(tokens: Tokens) -> bool:
+    while (inner := inside(tokens, "{")) is not None:
+        tokens = inner
+    return inside(tokens, "(", "[", r"\{") is not None
+
+
+def _delay(name: str, token: Token) -> InputError:
+    return token.error(f"`{name}` is taken at another time, so this is a delay equation", DELAY_REMEDY)
 
 
 def _product(factors: list[Expr]) -> Expr:

@@ -27,6 +27,7 @@ _SPACES = _commands(", ; : > thinspace enspace medspace thickspace") | {"\\ ", "
 _WITH_DROPPED_ARGUMENT = _commands("label tag color vspace phantom hphantom vphantom noalign footnote")
 _WRAPPERS = _commands("ensuremath boxed lefteqn smash mathclap mathllap mathrlap shoveleft shoveright mathop mathord")
 _WRAPPERS |= _commands("mathbin mathrel mathopen mathclose added DIFadd")
+_DOTS = _commands("cdot bullet centerdot") | {"."}
 _TEXTS = _commands("text textrm textit textnormal textup textsf textbf mbox hbox intertext shortintertext")
 _SWITCHES = {r"\rm": r"\mathrm", r"\it": r"\mathrm", r"\cal": r"\mathcal", r"\bf": r"\mathbf"}
 _SAME = {
@@ -61,7 +62,8 @@ _CONJUNCTIONS = frozenset(
     "and where with for if when or so then thus hence otherwise else at in on as is whenever dan dengan dimana jika "
     "untuk atau et avec und mit con donde".split()
 )
-_HAND_NUMBER = re.compile(r"\((?:[A-Z]\.?)?\d+(?:[.-]\d+)*\.?[a-z]?\)[.,]?")
+_HAND_NUMBER = re.compile(r"[(\[](?:(?:[A-Z]\.?|[IVX]+\.)?\d+(?:[.-]\d+)*\.?[a-z]?'?|[a-h]|i[ivx]+|vi+|\*+)[)\]][.,]?")
+_LONE_NUMERAL = re.compile(r"\([ivxIVX]+\)[.,]?")
 _UPRIGHT_WORDS = re.compile(r"(?:~|\\[ ,;:])*+(?:[A-Za-z]{2,}+(?:~|\\[ ,;:])*+)++")
 
 
@@ -92,6 +94,11 @@ class _Cleaner:
             out += [token, *_braced(token, self.cleaned(_with_font(inner), depth))]
             self._in_script = outer
             return at
+        if text in (r"\overset", r"\stackrel", r"\accentset"):
+            mark, end = argument(tokens, at)
+            if joined(mark).strip("{}") in _DOTS:
+                out += token.saying(r"\dot")
+                return end
         if text in _SIZES:
             return self._after_size(tokens, at, out)
         if text in _WITH_DROPPED_ARGUMENT or text == r"\hspace":
@@ -104,10 +111,11 @@ class _Cleaner:
             kept = self.cleaned(inner, depth)
             out += _braced(token, kept) if last in ("_", "^") else kept
         elif text in (r"\underbrace", r"\overbrace", r"\underset", r"\overset", r"\stackrel"):
-            inner, at = argument(tokens, at if text.endswith("brace") else argument(tokens, at)[1])
+            mark, end = argument(tokens, at)
+            inner, at = (mark, end) if text.endswith("brace") else argument(tokens, end)
             if text.endswith("brace") and text_at(tokens, at) in ("_", "^"):
                 at = _after_label(tokens, at + 1)
-            elif not text.endswith("brace") and joined(inner) != "=" and not joined(inner).endswith("}"):
+            elif not text.endswith("brace") and not (joined(inner).endswith(("=", "}")) or len(mark) > 3):
                 out.append(token)  # it may be an accent, so the parser is left to refuse it
             kept = self.cleaned(inner, depth)
             out += kept if text_at(kept, 0) in ("+", "-", "=") else _braced(token, kept)
@@ -135,7 +143,7 @@ class _Cleaner:
         elif last + text in (":=", "=:"):
             out[-1:] = token.saying(r"\defined")
         elif text in _SPACES:
-            is_wide = text != r"\," and (following == "(" or text_at(tokens, at) == r"\dots")
+            is_wide = (text != r"\," or last == r"\thin") and following in ("(", "[", r"\dots")
             out += token.saying(r"\wide" if is_wide else r"\thin")
         elif text not in _SILENT:
             out.append(token)
@@ -229,6 +237,14 @@ def _after_label(tokens: Tokens, at: int) -> int:
     return argument(tokens, at + is_font)[1]
 
 
+def _without_leading_number(row: list[Token]) -> list[Token]:
+    start = next((at for at, token in enumerate(row) if token.text not in (GAP, COLUMN, r"\wide")), 0)
+    end = next((at + 1 for at, token in enumerate(row[:12]) if token.text == ")"), 0)
+    is_number = _HAND_NUMBER.fullmatch(written := joined(row[start:end])) or _LONE_NUMERAL.fullmatch(written)
+    is_apart = text_at(row, end) in (GAP, COLUMN, r"\thin") and any(token.text == "=" for token in row)
+    return row[end:] if is_number and is_apart else row
+
+
 def _without_hand_numbers(tokens: list[Token]) -> list[Token]:
     """Drops `\\quad \\dots (1a)` at the end of a row, and turns small spaces into the next token's flag."""
     out: list[Token] = []
@@ -240,15 +256,23 @@ def _without_hand_numbers(tokens: list[Token]) -> list[Token]:
             continue
         while row and row[-1].text in (GAP, COLUMN, r"\thin"):
             row.pop()
-        end = start = max((at for at, t in enumerate(row) if t.text == "("), default=0)
+        end = start = max((at for at, t in enumerate(row) if t.text in ("(", "[")), default=0)
         while end and row[end - 1].text in leaders:
             end -= 1
         if end:
             is_set_apart = any(t.text != r"\thin" for t in row[end:start]) and joined(row[end:start]) != "."
         else:
             is_set_apart = not is_unfinished(out[-3:-1])
-        if is_set_apart and _HAND_NUMBER.fullmatch(joined(row[start:])) and not is_unfinished(row[:end]):
+        is_number = _HAND_NUMBER.fullmatch(written := joined(row[start:]))
+        # `(i)` could be a state in brackets, so it must stand well apart.
+        is_far = start - end > 1 or text_at(row, end) in (GAP, COLUMN)
+        if (
+            is_set_apart
+            and (is_number or (is_far and _LONE_NUMERAL.fullmatch(written)))
+            and not is_unfinished(row[:end])
+        ):
             row[end:] = row[end].saying(",") if "," in joined(row[end:start]) else []
+        row = _without_leading_number(row)
         for at, kept in enumerate(row):
             if kept.text not in (r"\thin", r"\wide"):
                 out.append(kept._replace(spaced=True) if text_at(row, at - 1) in (r"\thin", r"\wide") else kept)

@@ -21,6 +21,7 @@ class _Macro(NamedTuple):
     body: list[Token]
     arguments: int = 0
     default: list[Token] | None = None
+    has_star: bool = False
 
 
 class Expanded(NamedTuple):
@@ -84,14 +85,24 @@ class _Expander:
                 self._macros[name] = self._macros[joined(meaning)]
             elif not name.startswith(r"\old") and joined(meaning) != r"\relax":
                 self._macros[name] = _Macro(meaning)
+        elif command in (r"\NewDocumentCommand", r"\RenewDocumentCommand"):
+            name, kinds, body = joined(self._argument()), joined(self._argument()), self._argument()
+            if re.fullmatch("m{0,9}", kinds):
+                self._macros[name] = _Macro(body, len(kinds))
+        elif command == r"\DeclarePairedDelimiter":
+            name, opening, closing = joined(self._argument()), self._argument(), self._argument()
+            self._macros[name] = _Macro([*opening, *token.saying("#", "2"), *closing], 2, [], has_star=True)
+        elif command == r"\begin{thebibliography}":
+            while self._waiting and self._waiting.pop().text != r"\end{thebibliography}":
+                pass
         elif command == r"\DeclareMathOperator":
             self._accept("*")
             name, body = joined(self._argument()), self._argument()
             self._macros[name] = _Macro([*token.saying(r"\operatorname", "{"), *body, *token.saying("}")])
         elif command in (r"\newenvironment", r"\renewenvironment"):
             name, count, default = joined(self._argument()), joined(self._optional() or []), self._optional()
-            opening = _Macro(self._argument(), int(count) if count in list("123456789") else 0, default)
-            self._macros |= {rf"\begin{{{name}}}": opening, rf"\end{{{name}}}": _Macro(self._argument())}
+            macro = _Macro(self._argument(), int(count) if count in list("123456789") else 0, default)
+            self._macros |= {rf"\begin{{{name}}}": macro, rf"\end{{{name}}}": _Macro(self._argument())}
         elif command in (r"\input", r"\include", r"\subfile", r"\import", r"\subimport"):
             self._include(token)
         elif command == r"\endinput":
@@ -123,7 +134,9 @@ class _Expander:
         return True
 
     def _expand(self, call: Token) -> None:
-        body, count, default = self._macros[call.text]
+        body, count, default, has_star = self._macros[call.text]
+        if has_star:
+            self._accept("*")
         given = []
         if default is not None:
             given.append(default if (option := self._optional()) is None else option)

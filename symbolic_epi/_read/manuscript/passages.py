@@ -83,7 +83,8 @@ def _maths(tokens: Tokens, at: int) -> tuple[Tokens, bool, int]:
     if opening.text == r"\ensuremath":
         inner, end = argument(tokens, at + 1)
         return inner, False, end
-    width = 2 if opening.text == "$" == text_at(tokens, at + 1) and not tokens[at + 1].spaced else 1
+    # Maths that only defines macros leaves two dollars side by side, too.
+    width = 2 if opening.text == "$" == text_at(tokens, at + 1) and tokens[at + 1].offset - opening.offset < 2 else 1
     depth = 0
     for end in range(at + width, len(tokens)):
         text = tokens[end].text

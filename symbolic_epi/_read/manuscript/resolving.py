@@ -11,6 +11,7 @@ from symbolic_epi._read.manuscript.cues import is_quantity
 from symbolic_epi._read.manuscript.definitions import Definition, Definitions, is_too_large
 from symbolic_epi._read.manuscript.sampling import agree
 from symbolic_epi._read.manuscript.statements import Statement
+from symbolic_epi._read.manuscript.symbols import whole_symbol
 from symbolic_epi._read.manuscript.tokens import Token, Tokens
 from symbolic_epi._syntax.tree import ZERO, Expr, Num, Sym, add, names, reachable, substitute, walk
 
@@ -148,7 +149,8 @@ class Resolver:
             # R_0 is a reproduction number far more often than a coordinate of R.
             is_number = name.startswith("R_") and mark == "0" and found
             if not is_number and not (mark == "0" and len(found) == 1):
-                if not at or (at != "dfe" and mark != "0" and len(self.marks - {"0"}) > 1 and not has_states):
+                is_mixed = len(self.marks - {"0"}) > 1 and mark not in ("0", self._mark_of(statement))
+                if not at or (at != "dfe" and is_mixed and not has_states):
                     raise Unsure(f"it is not clear which equilibrium `{name}` belongs to")
                 return self._at(base, "dfe" if mark == "0" else at)
         if at and (sums := [states for d in found if (states := self.definitions.summands(d.formula))]):
@@ -159,6 +161,11 @@ class Resolver:
                 return Sym(name)
             raise Unsure(f"`{name}` is not in the model, and no formula for it was found")
         return self._abbreviation(name, found, statement, at, has_states, (*path, name))
+
+    def _mark_of(self, statement: Statement) -> str:
+        """That of the coordinate which it gives."""
+        symbol = whole_symbol(statement.sides[0])
+        return found[1] if symbol and (found := self.coordinate(self.vocabulary.name(symbol))) else ""
 
     def _may_define(self, definition: Definition, user: Statement) -> bool:
         statement = definition.statement

@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from symbolic_epi._read.manuscript.forms import in_usual_form, sides_of
 from symbolic_epi._read.manuscript.layout import COLUMN, GAP, OPERATORS, RELATIONS, ROW, WORDS, is_unfinished, plain
 from symbolic_epi._read.manuscript.passages import Passage
-from symbolic_epi._read.manuscript.symbols import read_symbol
-from symbolic_epi._read.manuscript.tokens import CLOSING, OPENING, Token, Tokens, inside, split, text_at
+from symbolic_epi._read.manuscript.symbols import whole_symbol
+from symbolic_epi._read.manuscript.tokens import CLOSING, OPENING, Token, Tokens, inside, text_at
 
 MAX_STATEMENTS = 50_000
 DOUBT = r"\doubt"
 _SOFT = (ROW, COLUMN, GAP)
 _LINKS = OPERATORS | RELATIONS
+_BEING = re.compile(r"(=|equals|adalah|yaitu|is( (given by|defined (as|by)|equal to))?) ?:?")
+_OBJECT = re.compile(r"\b(of|for|on|at|to|in|by|from|than|dari|terhadap|pada|untuk|di)( the \w+| \$ and)? *$")
 _SUPPOSING = r"(?!.*\b(where|with|let|here|dengan)\b)[^$]{0,25}(\$(\s|,|and|or|dan)*+)*+$"
 _SUPPOSED = re.compile(
     rf"\b(if|when|whenever|unless|suppos\w+|setting|putting|jika|ketika|saat|apabila|bila)\b{_SUPPOSING}", re.IGNORECASE
@@ -59,32 +62,39 @@ def find_statements(passages: list[Passage]) -> list[Statement]:
     for passage in passages:
         if "skip" in passage.marked("read") or not (tokens := plain(passage.tokens)):
             continue
-        if merged and _runs_on(*merged[-1], passage, tokens):
+        if merged and _is_said_to_be(*merged[-1], passage, tokens):
+            before, name = merged.pop()
+            both = replace(
+                passage, sentence=before.sentence, prose=before.prose, markers=before.markers + passage.markers
+            )
+            merged.append((both, [*name[:-1], *tokens[0].saying("="), *tokens]))
+        elif merged and _runs_on(*merged[-1], passage, tokens):
             merged[-1][1].extend(tokens)
         else:
             merged.append((passage, tokens))
     for passage, tokens in merged:
         for words, whole in _joined(list(_chunks(tokens))):
-            sides, relations = _sides(_with_label_apart(whole))
             lead = f"{passage.sentence} {words[-400:]}"
-            found.append(Statement(sides, relations, whole[0], passage, lead, len(found)))
+            for start, (sides, relations) in in_usual_form(whole):
+                found.append(Statement(sides, relations, start, passage, lead, len(found)))
             if len(found) > MAX_STATEMENTS:
                 raise whole[0].error(f"there are more than {MAX_STATEMENTS:,} formulas", "Give one chapter alone.")
     return found
 
 
-def _with_label_apart(tokens: Tokens) -> Tokens:
-    """A point written as `E_0(a, b)` is `E_0 = (a, b)`."""
-    if tokens[0].text in ("E", "P") and (found := read_symbol(tokens, 0)) and (end := found[1]) > 1:
-        inner = inside(tokens[end:], "(") or ()
-        if len(split(inner, ",")) > 1:
-            return [*tokens[:end], *tokens[end].saying("="), *tokens[end:]]
-    return tokens
+def _is_said_to_be(before: Passage, name: Tokens, passage: Passage, tokens: Tokens) -> bool:
+    """As in "where $N$ is given by $S + I$", but not "$a$ is $k$ times as large"."""
+    if before.is_display or not _BEING.fullmatch(passage.prose) or not whole_symbol(name[:-1]):
+        return False
+    if _OBJECT.search(before.sentence):
+        return False
+    is_formula = not whole_symbol(tokens[:-1]) and RELATIONS.isdisjoint(token.text for token in tokens)
+    return is_formula and bool(passage.is_display or re.match(r"[.,;]|(and|where|with|dan|dengan)\b|$", passage.after))
 
 
 def _runs_on(before: Passage, earlier: Tokens, passage: Passage, tokens: Tokens) -> bool:
     """Whether one formula is broken over two displays, or over two pieces of inline maths."""
-    if re.sub(r"\\(begin|end)\{\w+\}|\\\w+|[\s\\>&]", "", passage.prose) or before.is_display != passage.is_display:
+    if re.sub(r"\\(begin|end)\{\w+\}|\\\w+|[\s\\>&{}]", "", passage.prose) or before.is_display != passage.is_display:
         return False
     first = next((token.text for token in tokens if token.text not in _SOFT), "")
     return first in _LINKS or is_unfinished([token for token in earlier[-10:] if token.text not in _SOFT])
@@ -125,14 +135,17 @@ def _joined(chunks: list[tuple[list[str], list[Token]]]) -> list[tuple[str, list
         words = " ".join(text.removeprefix(WORDS) for text in breaks if text.startswith(WORDS)) or words
         if not whole:
             whole.append((words, run))
-            has_relation = len(_sides(run)[0]) > 1
+            has_relation = len(sides_of(run)[0]) > 1
             continue
         current = whole[-1][1]
+        if len(sides_of(remark := inside(run, "(") or ())[0]) > 1 and not is_unfinished(current):
+            whole.append((words, list(remark)))
+            continue
         is_soft = all(text in _SOFT for text in breaks)
         is_open = is_unfinished(current)
         next_breaks, next_run = chunks[at + 1] if at + 1 < len(chunks) else ([], [])
         is_left_side = text_at(next_run, 0) in RELATIONS and all(text in _SOFT for text in next_breaks)
-        is_relation = len(_sides(run)[0]) > 1
+        is_relation = len(sides_of(run)[0]) > 1
         is_new = is_left_side or is_relation
         if is_soft and (is_open or run[0].text in _LINKS):
             # A sign that ends one row and is repeated on the next is one sign.
@@ -147,14 +160,3 @@ def _joined(chunks: list[tuple[list[str], list[Token]]]) -> list[tuple[str, list
             has_relation = False
         has_relation |= is_relation
     return whole
-
-
-def _sides(tokens: Tokens) -> tuple[list[Tokens], list[str]]:
-    sides, relations, start, depth = [], [], 0, 0
-    for at, token in enumerate(tokens):
-        depth += (token.text in OPENING) - (token.text in CLOSING)
-        if token.text in RELATIONS and depth <= 0:
-            sides.append(tokens[start:at])
-            relations.append(token.text)
-            start = at + 1
-    return [*sides, tokens[start:]], relations

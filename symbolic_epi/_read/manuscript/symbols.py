@@ -60,6 +60,10 @@ def label(tokens: Tokens) -> str:
     return written.strip("_") if re.fullmatch(r"\w+", written, re.ASCII) else ""
 
 
+def is_other_time(tokens: Tokens) -> bool:
+    return joined(tokens[:3]).lstrip("{(")[:2] in ("t-", "t+")
+
+
 def is_letter(text: str) -> bool:
     return len(text) == 1 and text.isascii() and text.isalpha()
 
@@ -117,13 +121,13 @@ def _with_scripts(symbol: Symbol, tokens: Tokens, at: int) -> tuple[Symbol, int]
         script, at = _argument(tokens, at + 1)
         written = joined(script).replace("{", "").replace("}", "")
         if sign == "_":
-            if not label(script):
+            if not label(script) or is_other_time(script):
                 return None
             symbol = replace(symbol, sub="_".join(filter(None, (symbol.sub, label(script)))))
         elif symbol.exponent or not script:
             return None
-        elif re.fullmatch(r"(\\prime)+", written):
-            symbol = replace(symbol, dots=symbol.dots + written.count("prime"), is_primed=True)
+        elif re.fullmatch(r"(\\prime|')+", written):
+            symbol = replace(symbol, dots=symbol.dots + len(written.replace(r"\prime", "'")), is_primed=True)
         elif stars := re.match(r"\*+(?=\d*$)", written):
             power = [token for token in script if token.text.isdigit()]
             symbol = replace(symbol, sup=symbol.sup + "star" * stars.end(), exponent=power)
@@ -159,6 +163,7 @@ class Vocabulary:
         self.known: set[str] = set()
         self._bases: set[str] = set()
         self._fonts: dict[str, str] = {}
+        self._spellings: dict[str, Symbol] = {}
         for name in declared:
             self.declare(name)
 
@@ -177,7 +182,13 @@ class Vocabulary:
 
     def settle(self, symbol: Symbol) -> str:
         self._fonts.setdefault(symbol.name, symbol.font)
+        self._spellings.setdefault(symbol.name, symbol)
         return self.name(symbol)
+
+    def has_namesake(self, symbol: Symbol) -> bool:
+        """Whether the model has another symbol that gets this name, as b_h and b^h do."""
+        other = self._spellings.get(symbol.name, symbol)
+        return (other.sub, other.sup) != (symbol.sub, symbol.sup)
 
     def read(self, tokens: Tokens, at: int) -> tuple[Symbol, int] | None:
         """Glued letters are one name only if a known name has them, and a superscript is then its label."""
@@ -185,7 +196,9 @@ class Vocabulary:
         letters = next((n for n in range(len(word), 1, -1) if word[:n] in self._bases), 1)
         found = read_symbol(tokens, at, letters)
         if found and (labelled := found[0].labelled()) and labelled.name in self.known:
-            return labelled, found[1]
+            # Beside a state I_2, I^2 is still a square.
+            state = self.states.get(labelled.name, labelled)
+            return labelled if state.sup == labelled.sup else found[0], found[1]
         is_rate = found and found[0].is_primed and found[0].base[0].islower() and found[0].name not in self.states
         if found and is_rate and not _is_applied(tokens, found[1]):
             return found[0].as_constant(), found[1]

@@ -1,5 +1,6 @@
 """Which of a manuscript's differential equations make up its model."""
 
+import re
 from typing import NamedTuple
 
 from symbolic_epi._errors import InputError, Place
@@ -14,12 +15,13 @@ from symbolic_epi._read.manuscript.derivatives import (
 from symbolic_epi._read.manuscript.links import Equation, Group, Links, states_of
 from symbolic_epi._read.manuscript.passages import Passage
 from symbolic_epi._read.manuscript.statements import Statement
-from symbolic_epi._read.manuscript.symbols import Vocabulary, whole_symbol
-from symbolic_epi._read.manuscript.tokens import Tokens, joined
+from symbolic_epi._read.manuscript.symbols import Vocabulary, read_symbol, whole_symbol
+from symbolic_epi._read.manuscript.tokens import Tokens, inside, joined
 
 MAX_EQUATIONS = 1000
 CHOOSE = "Put the comment % read: system above the one to analyse."
 _LONGEST_PAUSE = 600
+_CONDITION = re.compile(r"\b(if|when|jika)\s*$")
 _FORM = "Write each equation as one first derivative = formula, or put % read: skip above a display to leave it out."
 
 
@@ -34,7 +36,7 @@ class Choice(NamedTuple):
 
 def find_system(statements: list[Statement], declared: set[str], file: str) -> Choice:
     marked = dict.fromkeys(s.passage for s in statements if "system" in s.passage.marked("read"))
-    refusals = {statement: refusal for statement in statements if (refusal := other_kind(statement))}
+    refusals = {s: refusal for s in statements if (refusal := other_kind(s.equal_sides, s.start))}
     for statement, refusal in refusals.items():
         if not marked or statement.passage in marked:
             problem, remedy, *place = refusal.args
@@ -122,6 +124,7 @@ def _coupled(system: Group, others: list[Group], links: Links, both_ways: bool) 
     """A group whose states the system needs, or else one nearby that the system feeds."""
     states, used = states_of(system), links.used(system)
     passages = {equation.statement.passage for equation in system}
+    positions = {equation.statement.position for equation in system}
     sections = {passage.section for passage in passages}
     strangers = [group for group in others if states.isdisjoint(states_of(group))]
     if needed := [group for group in strangers if not used.isdisjoint(states_of(group))]:
@@ -129,8 +132,9 @@ def _coupled(system: Group, others: list[Group], links: Links, both_ways: bool) 
     for group in strangers if both_ways else ():
         passage = group[0].statement.passage
         is_near = not sections.isdisjoint(range(passage.section - 1, passage.section + 2))
+        follows = group[0].statement.position - 1 in positions and re.fullmatch(r"\W*(and|dan)?\W*", passage.prose)
         # A lone equation goes on with a system that is given one equation at a time.
-        is_alike = len(group) > 1 or (len(passages) == len(system) and passage.is_display)
+        is_alike = len(group) > 1 or ((len(passages) == len(system) or follows) and passage.is_display)
         if is_near and is_alike and not states.isdisjoint(links.used(group)):
             return group
     return None
@@ -152,6 +156,8 @@ def _refuse_leftovers(system: Group, statements: list[Statement], links: Links) 
     indices = {equation.state.sub[-1:] for equation in system} & set("ijkn")
     for statement in statements:
         if statement in own:
+            if any(derivatives_within(side[-30:]) - links.states for side in statement.sides[1:-1]):
+                raise statement.start.error("two equations seem to run together here", "Part them with a comma.")
             continue
         left, is_beside = statement.sides[0], statement.passage in passages
         if joined(left) in indices and statement.relations[:1] in (["="], [r"\in"]):
@@ -159,11 +165,16 @@ def _refuse_leftovers(system: Group, statements: list[Statement], links: Links) 
         if is_beside and joined(left) == "t" and statement.relations[:1] == [r"\ne"]:
             raise statement.start.error("the states jump at certain times, so this is an impulsive system", ONLY_ODES)
         follows = is_beside and statements[statement.position - 1] in own and statement.position > 0
+        if follows and _CONDITION.search(statement.lead) and not links.states.isdisjoint(links.names(left)):
+            raise statement.start.error("an equation holds only under this condition", "Keep the one case to analyse.")
         if follows and not statement.relations and joined(left).strip("|") not in ("t", r"\}", r"\dots", ""):
             raise statement.start.error(
                 "this could be part of the equation before it", "Join it with a sign, or remove it."
             )
         _refuse_lost_equation(statement, is_beside, undefined)
+        is_adjacent = not own.isdisjoint(statements[max(0, statement.position - 1) : statement.position + 2])
+        if (is_beside or (is_adjacent and statement.passage.is_display)) and _is_unknown_form(statement, links):
+            raise statement.start.error("this left side is not one first derivative in time", _FORM)
 
 
 def _refuse_lost_equation(statement: Statement, is_beside: bool, missing: set[str]) -> None:
@@ -181,6 +192,17 @@ def _refuse_lost_equation(statement: Statement, is_beside: bool, missing: set[st
         is_at_rest = joined(sides[-1]) == "0"
         if not is_at_rest and (len(sides) > 1 or is_beside):
             raise statement.start.error(f"the system uses `{state.name}`, but this cannot be its equation", _FORM)
+
+
+def _is_unknown_form(statement: Statement, links: Links) -> bool:
+    """Whether it looks like one more equation of the system, with a derivative in a notation that is not known."""
+    if len(sides := statement.equal_sides) < 2 or differentiated(left := sides[0]):
+        return False
+    found = read_symbol(left, 0, len(left))
+    is_plain = found and (found[1] == len(left) or inside(left[found[1] :], "(", "["))
+    names = links.names(left) - {"d", "D", "t", "Delta", "delta"}
+    is_single = len(names) == 1 and names.isdisjoint(links.states) and not {"+", "-"} & {token.text for token in left}
+    return is_single and not is_plain and not links.states.isdisjoint(links.names(sides[1]))
 
 
 def _is_prime_only(left: Tokens) -> bool:

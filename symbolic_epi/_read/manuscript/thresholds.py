@@ -12,7 +12,11 @@ from symbolic_epi._syntax.tree import Expr, Num, names, reachable
 
 _NAMED = re.compile(r"reproducti(on|ve) (number|ratio|rate)|bilangan reproduksi", re.IGNORECASE)
 _THRESHOLD = re.compile(r"reprodu[ck]|threshold|ambang", re.IGNORECASE)
-_PARTIAL = re.compile(r"invasion|type reprod|\bstrain\b|sub-?model|-only|special case|reduces to", re.IGNORECASE)
+_PARTIAL = re.compile(
+    r"invasion|type reprod|\bstrain\b|sub-?model|-only|special case|reduces to|\\footnote\{[^}]*(\{[^}]*\}[^}]*)?$"
+    r"|(classic(al)?|standard|their) (\S+ )?model[^$]*$",
+    re.IGNORECASE,
+)
 _UNCONTROLLED = re.compile(
     r"\b(without|absence of|no|tanpa)( any| the| adanya)? "
     r"(vaccin|vaksin|control|kontrol|treatment|pengobatan|interven)",
@@ -50,7 +54,7 @@ def threshold_claims(
     if len({p.symbol.name for p in others}) > 1 or basic:
         others = [p for p in others if (p.symbol.sub + p.symbol.sup).lower() in _CONTROLLED]
         others = others if len({p.symbol.name for p in others}) == 1 else []
-    others = [p for p in others if p.symbol.font or _THRESHOLD.search(p.statement.lead) or p.symbol.sub in ("c", "e")]
+    others = [p for p in others if p.symbol.font or _is_called_one(p.statement) or p.symbol.sub in ("c", "e")]
     if not controls and any(map(names, (f for p in basic for f in p.formulas))):
         only = set(used(others)) - set(used(basic))
         # A number that lacks much of what R0 has belongs to a part of the model, as the vectors' does.
@@ -78,6 +82,10 @@ def threshold_claims(
         if p.statement not in placed:
             p.statement.why_not += ["it is not clear which reproduction number this is"] * (not p.statement.is_read)
     return claims, controls
+
+
+def _is_called_one(statement: Statement) -> bool:
+    return bool(_THRESHOLD.search(statement.lead + statement.passage.after.partition(". ")[0]))
 
 
 def _of_this_model(printed: list[Printed], first: Statement) -> list[Printed]:
@@ -149,6 +157,8 @@ def _is_coordinate(
     if not symbol.font and sum(bool(s and s.sub == "0" and s.base != "R") for s in beside) > 1:
         return True
     written = joined(statement.sides[1])
+    if symbol in starts and not re.search("[A-Za-z]", written):
+        return True
     mentions_start = re.search(r"-[A-Z](_\{?0|\(0\))", written)
     return bool(mentions_start) and (
         symbol in starts or (not symbol.font and "/" not in written and "frac" not in written)

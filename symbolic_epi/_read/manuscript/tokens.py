@@ -31,7 +31,8 @@ _SIGNS |= {"∇": r"\nabla", "…": r"\dots", "ϵ": r"\epsilon", "ℛ": r"\Re", 
 _SIGNS |= {"≠": r"\ne", "∈": r"\in", "∑": r"\sum", "∫": r"\int", "≔": r"\coloneqq", "⇒": r"\implies", "⇔": r"\iff"}
 _MARKDOWN = re.compile(
     r"""^[ >]*+(?P<fence>```++|~~~++)(?P<language>[^\n`]*+)\n(?P<code>.*?)(?:^[ >]*+(?P=fence)|\Z)
-    |<!--(?P<comment>.*?)(?:-->|\Z)|\\[$%]|\$`(?P<quoted>[^`]+)`\$|`[^`\n]*`
+    |<!--(?P<comment>.*?)(?:-->|\Z)|\\[$%]|\$`(?P<quoted>[^`]+)`\$|`[^`\n]*`|~~[^~\n]++~~
+    |(?P<doubled>\\\\\([^\n]{1,2000}?\\\\\))
     |(?P<maths>\$\$.*?(?:\$\$|\Z)|\\\[.*?(?:\\\]|\Z)|\\begin\{(?P<name>[a-z]+\*?)\}.*?(?:\\end\{(?P=name)\}|\Z)
         |\$(?:[^\s$](?:[^$\n`]|\n(?!\n)){0,2000}?(?<=\S)|[ ][^$\n=\\]*+[=\\][^$\n]*+)?\$(?!\d))
     |^(?P<heading>\#+[ ])|^[ ]*%[^\n]*|[$%]""",
@@ -118,6 +119,8 @@ def _as_latex(found: re.Match[str]) -> str:
     whole = found.group()
     if found["maths"]:
         return _unescaped(whole, found)
+    if found["doubled"]:
+        return f" {whole[1:-3]} {whole[-2:]}"
     if whole[0] == "\\" or (len(whole) > 1 and whole.lstrip()[0] == "%"):
         return whole
     if found["quoted"]:
@@ -128,6 +131,8 @@ def _as_latex(found: re.Match[str]) -> str:
         return f"{marker}\n".ljust(len(whole))[: len(whole)]
     if found["fence"] and found["language"].strip(" {}") == "math":
         opening, code = "$$".ljust(found.start("code") - found.start()), _unescaped(found["code"], found)
+        # In MyST, options come first, and an empty line parts equations.
+        code = re.sub(r"(?m)^:\w+:.*", lambda option: " " * len(option[0]), code).replace("\n\n", "\\\\")
         return f"{opening}{code}$$".ljust(len(whole))[: len(whole)]
     return " " * len(whole)
 
