@@ -21,7 +21,7 @@ from symbolic_epi._read import latex
 from symbolic_epi._report.formats import Draft, documents, programs
 from symbolic_epi._report.language import ENGLISH, language_of
 from symbolic_epi._report.typeset.notation import Notation
-from symbolic_epi._report.typeset.render import Typesetter
+from symbolic_epi._report.typeset.render import Typesetter, template_folder
 
 
 def needs(program):
@@ -207,6 +207,20 @@ def test_another_language_has_its_own_words_and_hyphens_in_tex(tmp_path):
     assert "Bukti.\nke-\nse-\ntim-" in pdf_text(tmp_path / "a.pdf")
 
 
+@pytest.mark.parametrize(("formula", "sign"), [("S^+", "+"), ("{<} 1", "<"), (r"a \bigl(b", "(")])
+def test_word_marks_a_sign_that_lacks_its_partner_as_literal(formula, sign):
+    runs = word_tree(made("docx", f"{{{{ tex('{formula}') }}}}")).iter(f"{MATHS}r")
+    assert [run.findtext(f"{MATHS}t") for run in runs if run.find(f"*/{MATHS}lit") is not None] == [sign]
+
+
+@needs("pdftotext")
+def test_text_after_emphasis_is_not_read_as_code_by_typst(monkeypatch, tmp_path):
+    with monkeypatch.context() as patch:
+        patch.setenv("PATH", "")
+        (tmp_path / "a.pdf").write_bytes(made("pdf", "{{ doc.emph('file') }}{{ '.body' }}"))
+    assert "file.body" in re.sub("[ \u2060]", "", pdf_text(tmp_path / "a.pdf"))
+
+
 def test_word_splits_a_display_that_is_taller_than_a_page():
     tree = word_tree(made("docx", "{{ doc.equations([(sym('x'), 1)] * 60) }}"))
     heights = [len(list(display.iter(f"{MATHS}mr"))) for display in tree.iter(f"{MATHS}oMathPara")]
@@ -214,11 +228,13 @@ def test_word_splits_a_display_that_is_taller_than_a_page():
 
 
 @pytest.mark.parametrize("name", ["html", "pdf", "docx"])
-def test_every_command_that_a_symbol_may_use_converts(name, monkeypatch):
+def test_every_command_of_a_symbol_or_a_template_converts(name, monkeypatch):
     monkeypatch.setenv("PATH", "")
     symbols = [command + "{x}" * count for command, count in latex._ARGUMENTS.items()]
     symbols += [r"\mathcal R", r"\tilde\beta_\mathrm{h}", "x''", r"\mathbf{\beta}", r"\mathbb{1}", "(x", "x^*_{a/b}"]
-    content = made(name, " ".join(f'{{{{ tex("a {symbol} b") }}}}' for symbol in symbols))
+    templates = "".join(path.read_text(encoding="utf-8") for path in template_folder().rglob("*.jinja"))
+    symbols += sorted({found.replace("%s", "{x}") for found in re.findall(r"\btex\('([^']*)'[,)]", templates)})
+    content = made(name, "\n\n".join(f'{{{{ tex("a {symbol} b") }}}}' for symbol in symbols))
     if name == "docx":
         assert len(list(word_tree(content).iter(f"{MATHS}oMath"))) == len(symbols)
     else:

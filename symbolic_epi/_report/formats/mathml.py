@@ -25,9 +25,12 @@ _IMPLIED = "√ℎ□"
 @cache
 def mathml(latex: str, display: bool = False) -> str:
     try:
-        return _CONVERTER.convert_with_local_state(_ROW_SKIP.sub("", latex), displaystyle=display)
+        made = _CONVERTER.convert_with_local_state(_ROW_SKIP.sub("", latex), displaystyle=display)
     except LatexError as error:
         raise InputError(f"this formula cannot be set in HTML: {latex[:200]}", str(error)) from None
+    # Chromium sets these combining marks to the left of their letter. The page's style draws them.
+    made = made.replace('<mo stretchy="true">\u0332</mo>', '<mspace class="rule"></mspace>')
+    return made.replace(">\u20d7</mo>", ' class="arrow">→</mo>')
 
 
 def font_for(page: str) -> bytes:

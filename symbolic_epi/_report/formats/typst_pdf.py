@@ -13,7 +13,9 @@ from symbolic_epi._report.formats.rewriting import with_aligned, with_whole_deci
 
 # Pandoc magnifies a large bracket, which makes it bold and spaces it as a word.
 _MAGNIFIED = re.compile(r"(?<!\\)#scale\(x: (\d+)%, y: \d+%\)\[(\\?.)\]")
-_BEFORE_DISPLAY = re.compile(r"(?m)(?<=\n\n)[A-Za-z].*(?=\n\n\$ )|^#(?:emph|strong)\[.*(?=\n\n\$ )")
+_BEFORE_DISPLAY = re.compile(r"(?m)(\n\n|^=+ .*\n)((?:[A-Za-z]|#emph\[|#strong\[).*)(?=\n\n\$ )")
+# Typst keeps a space that stands beside text, and a number with a decimal comma is text.
+_SPACED_NUMBER = re.compile(r'(?<=-) (?=upright\("[0-9])|(?<=[0-9]"\)) (?=\.\W)')
 
 
 def typst_pdf(article: str, title: str, language: str, figures: Mapping[str, bytes]) -> bytes:
@@ -25,9 +27,11 @@ def typst_pdf(article: str, title: str, language: str, figures: Mapping[str, byt
         "lang": language.partition("-")[0],
     }
     body = with_images(HEADER.sub("", article), lambda path: f'src="{path}.pdf"')
+    # Typst would read ".name" straight after emphasis as code.
+    body = re.sub(r"</(?:em|strong|b|i|code)>(?=\.\w)", "\\g<0>\u2060", body)
     with folder_with(figures) as folder:
         made = convert(body, Target("typst-smart", _adapted, "typst", "#qed"), folder, ["--wrap=none"]).decode()
-        made = _BEFORE_DISPLAY.sub(r"#block(sticky: true)[#par[\g<0>]]", made)
+        made = _BEFORE_DISPLAY.sub(r"\1#block(sticky: true, width: 100%, par[\2])", _SPACED_NUMBER.sub("", made))
         source = asset("paper.typ") + _MAGNIFIED.sub(r"stretch(\2, size: #\1%)", made)
         (main := folder / "report.typ").write_text(source, encoding="utf-8")
         try:

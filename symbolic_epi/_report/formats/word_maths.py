@@ -14,6 +14,8 @@ _STYLED = re.compile(rf"\\({'|'.join(_ALPHABETS)}) *(?:\{{([A-Za-z])\}}|(?<= )([
 # An operator needs something before it. Being text, this also sets its cell flush left.
 _NOTHING = "\\text{\u200b}"
 _RUN = re.compile(r"<m:r>(?:<m:rPr>((?:<m:\w+[^>]*/>)*)</m:rPr>)?<m:t>([^<]*)</m:t>")
+_OPERAND = re.compile(r"</m:\w+>$")
+_SIGNS = frozenset("+−±/×⋅")
 _MISREAD = re.compile(r"[*∗|()\[\]_#%\s]+|[^\W\d]{2,}")
 
 
@@ -33,7 +35,7 @@ def pieces(latex: str) -> list[str]:
 def adapted(latex: str) -> str:
     latex = _STYLED.sub(_styled_letter, latex)
     latex = re.sub(r"\\mathrm\{([A-Za-z][A-Za-z0-9]*)\}", r"\\text{\1}", latex)
-    latex = re.sub(r"\{([<>])\}", r"\\text{\1}", latex)  # a bound, which has no left side
+    latex = re.sub(r"\\bar(?![A-Za-z])", r"\\overline", latex)  # or it would be drawn as an acute accent
     latex = re.sub(r"'|\^\{\\prime\}", r"\\text{′}", latex)  # it is raised already, and would shrink out of sight
     return with_aligned(with_whole_decimals(latex), _as_array)
 
@@ -63,10 +65,14 @@ def _as_array(rows: list[list[str]]) -> str:
 
 
 def finished(document: str) -> str:
-    """Every second column flush left. Marks, brackets, spaces and words would be misread unless literal."""
+    """Every second column flush left. Lone signs, brackets, spaces and words are misread unless literal."""
 
     def marked(run: re.Match[str]) -> str:
-        if "<m:nor" in (run[1] or "") or not _MISREAD.fullmatch(run[2]):
+        is_last = document.startswith("</m:r></", run.end())
+        lacks_operand = run[2] in ("&lt;", "&gt;") and not _OPERAND.search(document, run.start() - 20, run.start())
+        if "<m:nor" in (run[1] or "") or not (
+            _MISREAD.fullmatch(run[2]) or lacks_operand or (is_last and run[2] in _SIGNS)
+        ):
             return run[0]
         return f"<m:r><m:rPr><m:lit/>{run[1] or ''}</m:rPr><m:t>{run[2]}</m:t>"
 

@@ -63,7 +63,9 @@ def html_extent(markup: str) -> Extent:
     pieces = re.split(r'<span class="math">(.*?)</span>', markup.replace("<wbr>", " "))
     plain = (html.unescape(re.sub("<[^>]*>", "", piece)) for piece in pieces)
     latex = "".join(rf"\({piece}\)" if index % 2 else latex_text(piece) for index, piece in enumerate(plain))
-    return text_extent(r"\texttt{}" * ("<code>" in markup) + r"\textbf{}" * ("<strong>" in markup) + latex)
+    extent = text_extent(r"\texttt{}" * ("<code>" in markup) + r"\textbf{}" * ("<strong>" in markup) + latex)
+    # Only LaTeX is told where a long name may break.
+    return Extent(extent.natural, max(extent.least, min(extent.natural, INLINE_ROOM))) if "<code>" in markup else extent
 
 
 def plan(header: Sequence[Extent], rows: Sequence[Sequence[Extent]], align: str, room: float) -> list[list[Column]]:
