@@ -36,6 +36,9 @@ label = "Stability"
 that = "R0 = beta*kappa*Lambda/(mu*(kappa + mu)*(gamma - mu))"
 expect = "fails"
 [[claims]]
+that = "dfe.stable if beta < 1"
+expect = "fails"
+[[claims]]
 that = "Rc ~ 1.5"
 expect = "fails"
 """,
@@ -102,7 +105,8 @@ def test_no_english_is_left_but_the_users_own(reports):
     assert words(prose).isdisjoint({"the", "is", "of", "and", "with", "if", "not", "at", "in", "for", "to"})
     for term in ("titik kesetimbangan bebas penyakit", "bilangan reproduksi dasar", "stabil asimtotik lokal"):
         assert term in prose
-    assert "tanda minus di depan mu seharusnya plus" in text
+    for repair in ("tanda minus di depan mu seharusnya plus", "syaratnya seharusnya Rc < 1", "1.5 seharusnya 1.37"):
+        assert f"`{repair}`" in text
 
 
 def test_the_mathematics_is_the_same(reports):

@@ -27,7 +27,7 @@ from symbolic_epi._check.verdicts import Repair, Sample, Verdict, holds
 from symbolic_epi._proof import identities
 from symbolic_epi._proof.conditions import assuming, meaning
 from symbolic_epi._proof.theorem import Criterion, Theorem
-from symbolic_epi._syntax.reasons import NoResult, Reason, Undecided
+from symbolic_epi._syntax.reasons import NoResult, Reason, Undecided, sentence
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import ONE, Compare, Condition, Sym, size, substitute
 
@@ -244,7 +244,7 @@ def _repair(reading: Reading, claim: Logical, name: str, true: Condition) -> Rep
     that, whole = f"{name} {claim.link} {condition}", reading.parser.text
     start = whole.index(claim.link, len(name)) + len(claim.link) + 1 if claim.given else 0
     return Repair(
-        f"the condition should be {condition}" if claim.given else f"it needs the condition {condition}",
+        sentence("the condition should be {}" if claim.given else "it needs the condition {}", condition),
         that,
         ((start, len(whole.rstrip())),),
     )
