@@ -10,6 +10,7 @@ from pathlib import Path
 from types import FrameType
 
 from symbolic_epi._api import loaded
+from symbolic_epi._build.comparing import stated_numbers
 from symbolic_epi._build.index import index_changes, write_index
 from symbolic_epi._build.manifest import Summary, read_manifest
 from symbolic_epi._build.loading import read_models
@@ -105,7 +106,8 @@ class _Run:
         if isinstance(outcome, Failure):
             self._fail(task.source, outcome)
         elif self._check:
-            self._conclude(task, outcome.summary, f"{stored.folder} is up to date", list(stored.changes(outcome)))
+            changes = list(stored.changes(outcome, stated_numbers(task.model)))
+            self._conclude(task, outcome.summary, f"{stored.folder} is up to date", changes)
         else:
             try:
                 confirmed = stored.replace(outcome, recorded_name(task.source.path, self._output))

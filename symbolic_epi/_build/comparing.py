@@ -4,15 +4,24 @@ import difflib
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import PurePosixPath
 from typing import Any
+
+from symbolic_epi._model import ModelData
+from symbolic_epi._syntax.tree import Num, walk
 
 _OPAQUE = (".svg", ".pdf", ".png", ".docx")
 _NUMBER = re.compile(
     r"(?<![\d.])(-?(?:10\^\{-?\d{1,4}\}|\d{1,40}(?:(?:\.|\{,\})\d{1,40})?(?:\\times ?10\^\{-?\d{1,4}\}|e-\d{1,4})?))"
 )
+# What stands on either side of a number that is part of a formula: a power, a numerator, a coefficient.
+_OPENS_FORMULA = re.compile(r"(?:[\^_]|frac|sqrt)\{?$")
+_FACTOR = re.compile(r"\s*(?:[A-Za-z(]|\\(?![lg]e\b|q?quad|text)[A-Za-z])")
+_MATHML = re.compile(r'(data-latex="([^"]*)">(?:<div class="scroll">)?)((?:<math\b.*?</math>|<wbr>)+)', re.DOTALL)
+_HAS_DECIMAL = re.compile(r"\d(?:\.|\{,\})\d|10\^")
 _EMBEDDED = re.compile(r"(?<=data:)[\w/+.-]+;base64,[\w+/=]+")
 _NEGLIGIBLE = 1e-10
 _RELATIVE = 1e-9
@@ -25,8 +34,19 @@ def is_opaque(name: str) -> bool:
     return PurePosixPath(name).suffix in _OPAQUE
 
 
-def differences(name: str, stored: bytes, fresh: bytes, *, exactly: bool = False) -> list[str]:
-    """The lines of a short diff, or none if the files agree. `exactly` allows for no noise in numbers."""
+def stated_numbers(model: ModelData) -> set[Fraction]:
+    tables = (model.equations, model.where, model.values, model.initial, *model.scenarios.values())
+    nodes = (node for table in tables for formula in table.values() for node in walk(formula))
+    return {node.value for node in nodes if isinstance(node, Num)}
+
+
+def differences(
+    name: str, stored: bytes, fresh: bytes, *, exactly: bool = False, stated: Collection[Fraction] = ()
+) -> list[str]:
+    """The lines of a short diff, or none if the files agree.
+
+    `exactly` allows for no noise in any number, and none is ever allowed in those that the model has `stated`.
+    """
     if is_opaque(name):
         return []
     old, new = _lines(name, stored), _lines(name, fresh)
@@ -37,7 +57,7 @@ def differences(name: str, stored: bytes, fresh: bytes, *, exactly: bool = False
         return []
 
     def same(before: str, after: str) -> bool:
-        return before == after or (not (exactly or is_json) and _same_line(before, after))
+        return before == after or (not (exactly or is_json) and _same_line(before, after, stated))
 
     changes = []
     if len(old) == len(new):
@@ -54,7 +74,14 @@ def differences(name: str, stored: bytes, fresh: bytes, *, exactly: bool = False
 
 def _lines(name: str, content: bytes) -> list[str]:
     text = content.decode(errors="replace").replace("\r\n", "\n")
-    return (_EMBEDDED.sub("", text) if name.endswith(".html") else text).rstrip("\n").split("\n")
+    if name.endswith(".html"):
+        text = _MATHML.sub(_without_markup, _EMBEDDED.sub("", text))
+    return text.rstrip("\n").split("\n")
+
+
+def _without_markup(formula: re.Match[str]) -> str:
+    """MathML's tags depend on a library's release, and split a decimal, which is compared in the LaTeX beside it."""
+    return formula[1] + ("" if _HAS_DECIMAL.search(formula[2]) else re.sub(r"<[^>]*>", "", formula[3]))
 
 
 def _same_document(stored: bytes, fresh: bytes) -> bool:
@@ -73,20 +100,23 @@ def _same_value(old: Any, new: Any) -> bool:
     if isinstance(old, list):
         return len(old) == len(new) and all(map(_same_value, old, new))
     if isinstance(old, float):
-        return math.isclose(old, new, rel_tol=_RELATIVE) or max(abs(old), abs(new)) < _NEGLIGIBLE
+        return math.isclose(old, new, rel_tol=_RELATIVE)
     return bool(old == new)
 
 
-def _same_line(old: str, new: str) -> bool:
+def _same_line(old: str, new: str, stated: Collection[Fraction]) -> bool:
     before, after = _NUMBER.split(old), _NUMBER.split(new)
-    return before[::2] == after[::2] and all(map(_same_number, before[1::2], after[1::2]))
+    return before[::2] == after[::2] and all(
+        a == b or (not (_OPENS_FORMULA.search(left[-5:]) or _FACTOR.match(right)) and _is_noise(a, b, stated))
+        for left, a, b, right in zip(after[:-1:2], before[1::2], after[1::2], after[2::2], strict=True)
+    )
 
 
-def _same_number(old: str, new: str) -> bool:
-    """Integers may be coefficients, powers or subscripts, and short decimals are mostly the model's own values."""
-    if old == new or (old.lstrip("-").isdigit() and new.lstrip("-").isdigit()):
-        return old == new
+def _is_noise(old: str, new: str, stated: Collection[Fraction]) -> bool:
+    """Whether rounding could explain it. Integers and short decimals are taken to be exact."""
     a, b = _value(old), _value(new)
+    if (old.lstrip("-").isdigit() and new.lstrip("-").isdigit()) or (b and Fraction(abs(b)) in stated):
+        return False
     if max(abs(a), abs(b)) < _NEGLIGIBLE:
         return True
     # Trailing zeros may have been dropped from one of them.

@@ -4,25 +4,27 @@ import html
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote
 
-from jinja2 import FileSystemLoader, StrictUndefined, TemplateError
-from jinja2.sandbox import ImmutableSandboxedEnvironment
+from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader, StrictUndefined
 
 from symbolic_epi._build.comparing import differences
 from symbolic_epi._build.manifest import DATA, Manifest, Summary, content_of, part_of, read_manifest
 from symbolic_epi._errors import InputError
 from symbolic_epi._report.language import Language, language_codes, language_of
 from symbolic_epi._report.progress import say
-from symbolic_epi._report.typeset.escape import markdown_code, markdown_text, one_line
+from symbolic_epi._report.typeset.escape import html_text, markdown_code, markdown_text
 from symbolic_epi._report.typeset.markup import Markup
 from symbolic_epi._report.typeset.render import template_folder
+from symbolic_epi._report.typeset.sandbox import OwnTemplates, Sandbox, faults_told
 from symbolic_epi._report.writing import write_files
 
 _MARK = b"<!-- Written by symbolic-epi report."
 _NOTICE = f"{_MARK.decode()} To keep a page of your own here, remove this line. -->\n"
+_MOST_ROUNDS = 5
 _ORDER = ["md", "html", "pdf", "docx", "tex", DATA]
 
 
@@ -42,9 +44,11 @@ class Entry:
 
 
 def write_index(output: Path, failures: Mapping[str, str], templates: Path | None) -> None:
-    """Another run may add a report meanwhile, so it ends only when what it has written is still right."""
+    """Another run may add a report meanwhile, so it looks again after writing."""
     written: dict[str, bytes] = {}
-    while (pages := _pages(output, failures, templates)) != written:
+    for _ in range(_MOST_ROUNDS):
+        if (pages := _pages(output, failures, templates)) == written:
+            break
         ours = {name: page for name, page in pages.items() if _is_ours(output / name)}
         write_files(output, {n: p for n, p in ours.items() if differences(n, _stored(output / n), p, exactly=True)})
         written = pages
@@ -105,22 +109,22 @@ def _page(kind: str, entries: list[Entry], language: Language, templates: Path |
     def escaped(value: object) -> str:
         if isinstance(value, Markup):
             return value
-        return markdown_text(str(value)) if kind == "md" else html.escape(one_line(str(value)))
+        return markdown_text(str(value)) if kind == "md" else html_text(str(value))
 
     def code(text: str) -> Markup:
         return Markup(markdown_code(text).replace("|", r"\|") if kind == "md" else f"<code>{escaped(text)}</code>")
 
-    environment = ImmutableSandboxedEnvironment(
-        loader=FileSystemLoader([*filter(None, [templates]), template_folder()]),
+    built_in = FileSystemLoader(template_folder())
+    own = [OwnTemplates(templates)] if templates else []
+    environment = Sandbox(
+        loader=ChoiceLoader([*own, built_in, PrefixLoader({"builtin": built_in})]),
         undefined=StrictUndefined,
         finalize=escaped,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters.update(code=code, safe=Markup, decimal=lambda text: text.replace(".", language.decimal_mark))
-    try:
-        template = environment.get_template(name := f"index.{kind}.jinja")
+    with faults_told(templates) if templates else nullcontext():
+        template = environment.get_template(f"index.{kind}.jinja")
         page = template.render(entries=entries, _=language.say, lang=language.code)
-    except (TemplateError, ArithmeticError, AttributeError, RecursionError, TypeError, ValueError) as error:
-        raise InputError(f"the template {name} fails: {error}", "Mend it, or remove it from your folder.") from None
     return _NOTICE + page.strip("\n") + "\n"

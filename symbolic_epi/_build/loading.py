@@ -33,6 +33,7 @@ def read_models(arguments: Sequence[str], output: Path, after_each: Callable[[],
         return True
 
     failures: Failures = []
+    named = set(map(os.path.realpath, arguments))
     for argument in dict.fromkeys(arguments):
         is_folder = os.path.isdir(argument)  # noqa: PTH112 (Path's own raises for a name that is too long)
         # An example's report is in a folder of the example's name.
@@ -42,8 +43,8 @@ def read_models(arguments: Sequence[str], output: Path, after_each: Callable[[],
         try:
             sources, others = in_folder(Path(argument), output)
             empty = [source.path for source in sources if not read(source)]
-            if others or empty:
-                say(f"note: not taken as models: {', '.join(map(str, sorted(others + empty)))}")
+            if passed := [path for path in sorted(others + empty) if os.path.realpath(path) not in named]:
+                say(f"note: not taken as models: {', '.join(map(str, passed))}")
             if len(empty) == len(sources):
                 remedy = "Folders within it are not searched, and a .py model must be named itself."
                 raise InputError("this folder holds no model", remedy, Place(argument))

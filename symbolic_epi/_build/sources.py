@@ -48,12 +48,13 @@ def in_folder(folder: Path, output: Path) -> tuple[list[Source], list[Path]]:
         raise InputError(f"cannot read this folder: {error.strerror}", place=Place(str(folder))) from None
     if is_report(folder):
         raise InputError("this folder holds a report", "Name the model that it was written from.", Place(str(folder)))
+    scripts = [path for path in paths if path.suffix.lower() == ".py"]
     paths = [path for path in paths if path.suffix.lower() in _SUFFIXES and path.resolve().suffix.lower() != ".py"]
     if folder.resolve() == output.resolve():
         paths = [path for path in paths if path.name != "index.md"]
     inputs = {path: _inputs(path) for path in paths}
     parts = {part for path, found in inputs.items() for part in found if part != path.resolve()}
-    sources, others = [], []
+    sources, others = [], scripts
     for path in paths:
         suffix = path.suffix.lower()
         if _has_report(path, output) or suffix == ".sbml":

@@ -40,7 +40,7 @@ def model_digest(model: ModelData) -> str:
 def options_digest(options: Options) -> str:
     """Each format is stamped by itself, so the choice of formats is left out."""
     try:
-        templates = _contents(options.templates) if options.templates else {}
+        templates = _contents(options.templates, ".jinja") if options.templates else {}
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}", "Check the folder of templates.") from None
     return digest_of([replace(options, formats=Options().formats, templates=None), templates])
@@ -49,23 +49,16 @@ def options_digest(options: Options) -> str:
 @cache
 def version() -> str:
     """Of the code and the templates: the release number stays the same from one commit to the next."""
-    code = {path.relative_to(_PACKAGE).as_posix(): digest(path.read_bytes()) for path in _PACKAGE.rglob("*.py")}
-    return digest_of([sorted(code.items()), _contents(template_folder())])
+    return digest_of([_contents(_PACKAGE, ".py"), _contents(template_folder())])
 
 
-def _contents(folder: Path) -> dict[str, str]:
-    return dict(sorted((path.relative_to(folder).as_posix(), digest(path.read_bytes())) for path in _files(folder)))
-
-
-def _files(top: Path) -> Iterator[Path]:
-    """A folder of templates may also hold a repository, or the reports themselves, which must not count."""
-    seen = set()
-    for folder, inner, names in os.walk(top, followlinks=True):
-        seen.add(os.path.realpath(folder))
-        inner[:] = sorted(n for n in inner if n[0] != "." and os.path.realpath(Path(folder, n)) not in seen)
-        if "certificates.json" not in names:
-            paths = (Path(folder, name) for name in names if name[0] != "." and name not in ("index.md", "index.html"))
-            yield from (path for path in paths if path.is_file() and path.suffix != ".pyc")
+def _contents(folder: Path, ending: str = "") -> dict[str, str]:
+    """Hidden folders do not count: a folder of templates may also hold a repository or an environment."""
+    paths = []
+    for above, inner, names in os.walk(folder):
+        inner[:] = [name for name in inner if not name.startswith(".")]
+        paths += [Path(above, name) for name in names if name.endswith(ending) and not name.startswith(".")]
+    return dict(sorted((p.relative_to(folder).as_posix(), digest(p.read_bytes())) for p in paths if p.is_file()))
 
 
 def _plain(value: object) -> object:

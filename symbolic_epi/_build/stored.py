@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 from symbolic_epi._build.comparing import differences, is_opaque
@@ -52,8 +53,8 @@ class Stored:
             if part.isalnum() and (path := self.folder / f"report.{part}").is_file()
         ]
 
-    def changes(self, fresh: Rendered) -> Iterator[str]:
-        """Nothing if the stored report will do."""
+    def changes(self, fresh: Rendered, stated: Collection[Fraction]) -> Iterator[str]:
+        """Nothing if the stored report will do. `stated` are the model's own numbers."""
         if not any((self.folder / name).exists() for name in fresh.files):
             yield f"{self.folder} is missing"
             return
@@ -68,12 +69,15 @@ class Stored:
         for name, content in fresh.files.items():
             if not (stored := content_of(path := self.folder / name)):
                 yield f"{path} is missing"
-            elif lines := differences(name, stored, content, exactly=any(causes.values())):
+            elif lines := differences(name, stored, content, exactly=any(causes.values()), stated=stated):
                 yield f"{path} differs"
                 yield from (f"  {line}" for line in lines if room > 0)
                 room -= 1
-            elif not is_opaque(name) and self._was_edited(name) and digest(stored) != digest(content):
-                say(f"warning: {path} was changed after it was written, but by no more than rounding could explain")
+            elif self._was_edited(name, unless=digest(content)):
+                if not is_opaque(name):
+                    say(f"warning: {path} was changed after it was written, though --check sees nothing stale in it")
+                elif name.startswith("report."):
+                    yield f"{path} is not the file that was written"
         yield from (f"{path} is no longer part of the report" for path in self._obsolete(fresh) if self._may_go(path))
 
     def replace(self, fresh: Rendered, source: str) -> list[str]:
