@@ -270,6 +270,9 @@ def test_pdf_and_word_files_are_judged_by_their_inputs(monkeypatch):
     assert "skipped" in report(*arguments)[2]
     assert report(*arguments, "--check", "--force")[0] == 0
     assert report(*arguments, "--check", "--lang", "id")[0] == 1
+    Path("reports/a/manifest.json").rename("aside")
+    assert "report.pdf cannot be judged" in report(*arguments, "--check")[1]
+    Path("aside").rename("reports/a/manifest.json")
     put("reports/a/report.pdf", "from another branch")
     assert report(*arguments, "--check")[:2] == (1, "reports/a/report.pdf is not the file that was written\n")
 
@@ -306,8 +309,17 @@ def test_a_damaged_manifest_is_written_again(damage):
     report("models")
     whole = read("reports/a/manifest.json")
     put("reports/a/manifest.json", damage)
-    assert report("models")[::2] == (0, "wrote reports/a (md)\n")
+    assert report("models", "--check")[:2] == (1, "reports/a/manifest.json is damaged\n")
+    assert "manifest.json is damaged" in report("models")[2]
     assert read("reports/a/manifest.json") == whole
+
+
+def test_without_a_manifest_check_goes_by_the_text():
+    report("models")
+    Path("reports/a/manifest.json").unlink()
+    assert report("models", "--check")[0] == 0
+    edit("models/a.toml", "0.125", "0.126")
+    assert report("models", "--check")[0] == 1
 
 
 def test_a_users_own_report_and_index_are_not_overwritten(without_workers):

@@ -92,7 +92,7 @@ class _Run:
             for position, outcome in outcomes:
                 self._heed_signal()
                 self._take(due[position], outcome)
-        return self._finish()
+        return self._finish(all(task.stored.manifest for task in tasks))
 
     def _outcomes(self, models: list[ModelData], jobs: int) -> Generator[Done, None, None]:
         if self._total == 1:
@@ -153,7 +153,8 @@ class _Run:
         done = len(self._sound) + len(self._stale) + len(self._failed)
         say(f"[{done}/{self._total}] {news}" if self._total > 1 else news)
 
-    def _finish(self) -> int:
+    def _finish(self, has_manifests: bool) -> int:
+        """The index is made from the manifests, and cannot be checked without them."""
         self._heed_signal()
         failures = {name: why for name, why in self._memo.failures().items() if name not in self._sound + self._stale}
         if not self._check:
@@ -162,7 +163,7 @@ class _Run:
                     failures[source.path.stem] = why
                     self._memo.fail(source.path.stem, source.path, why)
             write_index(self._output, failures, self._options.templates)
-        elif changes := list(index_changes(self._output, failures, self._options.templates)):
+        elif has_manifests and (changes := list(index_changes(self._output, failures, self._options.templates))):
             self._stale.append("the index")
             print("\n".join(changes), flush=True)
         if self._stale:

@@ -58,6 +58,8 @@ class Stored:
         if not any((self.folder / name).exists() for name in fresh.files):
             yield f"{self.folder} is missing"
             return
+        if self._is_manifest_damaged():
+            yield f"{self.folder / MANIFEST} is damaged"
         stamps = [stamp for part, stamp in (self.manifest.parts if self.manifest else {}).items() if part in self._parts]
         # After such a change a last digit is no noise, and files that cannot be compared are out of date too.
         causes = {
@@ -73,6 +75,8 @@ class Stored:
                 yield f"{path} differs"
                 yield from (f"  {line}" for line in lines if room > 0)
                 room -= 1
+            elif not self.manifest and is_opaque(name) and name.startswith("report."):
+                yield f"{path} cannot be judged without {MANIFEST}"
             elif self._was_edited(name, unless=digest(content)):
                 if not is_opaque(name):
                     say(f"warning: {path} was changed after it was written, though --check sees nothing stale in it")
@@ -97,6 +101,8 @@ class Stored:
         manifest = old if old and _without_versions(old) == _without_versions(new) else new
         edited = [n for n, content in fresh.files.items() if self._was_edited(n, digest(content)) and not is_opaque(n)]
         removable = list(filter(self._may_go, obsolete))
+        if self._is_manifest_damaged():
+            say(f"warning: {self.folder / MANIFEST} is damaged, and is written anew")
         write_files(self.folder, {**fresh.files, MANIFEST: manifest.text()}, removable)
         self.manifest = manifest
         for name in edited:
@@ -108,6 +114,9 @@ class Stored:
             for path in (path for path in self.left_behind("version") if path not in told):
                 say(f"warning: {path} is from another version of symbolic-epi: add {path.suffix[1:]} to --format")
         return [self._token(manifest, part) for part in self._parts if manifest.parts[part] != self._stamp]
+
+    def _is_manifest_damaged(self) -> bool:
+        return not self.manifest and os.path.lexists(self.folder / MANIFEST)
 
     def _token(self, manifest: Manifest, part: str) -> str:
         return digest_of([self._stamp, part, manifest.files_of(part)])
