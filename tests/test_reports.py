@@ -13,7 +13,8 @@ from cases import FILES, as_file, run
 from tex import compile_tex, needs_tex
 
 from symbolic_epi import Model, analyze
-from symbolic_epi._read.files import example_names
+from symbolic_epi._build.comparing import differences, stated_numbers
+from symbolic_epi._read.files import example_names, load
 
 ROOT = Path(__file__).parent.parent
 UNUSUAL = [
@@ -48,10 +49,12 @@ def written(tmp_path_factory):
 
 @pytest.mark.parametrize("name", example_names())
 def test_the_stored_report_is_up_to_date(written, name):
-    """A figure's bytes depend on the release of matplotlib, so only the names of figures are compared."""
+    """As --check compares, but whatever the manifest says. Of figures, only the names count."""
     stored, fresh, remedy = ROOT / "reports" / name, written(name), f"Run: symbolic-epi report {name} --format md"
-    for file in ("report.md", "certificates.json"):
-        assert (stored / file).read_bytes() == (fresh / file).read_bytes(), remedy
+    stated = stated_numbers(load(name))
+    for file in ("report.md", "results.json", "certificates.json"):
+        lines = differences(file, (stored / file).read_bytes(), (fresh / file).read_bytes(), stated=stated)
+        assert not lines, "\n".join([file, *lines, remedy])
     assert {path.name for path in stored.glob("figures/*")} == {path.name for path in fresh.glob("figures/*.svg")}, (
         remedy
     )
