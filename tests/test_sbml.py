@@ -256,7 +256,7 @@ REFUSED = {
     "in terms of itself": decay("k*X", rule("k", "2*k")),
     "calls itself": decay("f(X)", function("f", "lambda(x, 2*f(x))")),
     "too large": decay("f39(X)", *DOUBLING),
-    "nested too deeply": decay("<apply><minus/>" * 5000 + "<ci>X</ci>" + "</apply>" * 5000),
+    "nested more than 200 deep": decay("<apply><minus/>" * 5000 + "<ci>X</ci>" + "</apply>" * 5000),
     "no stoichiometry": decay().replace('stoichiometry="1"', ""),
     "not valid SBML": decay().replace('boundaryCondition="false"', ""),
     "not valid XML": decay()[:-20],
@@ -287,7 +287,7 @@ def test_faults_outside_the_mathematics_are_harmless(read):
 
 def test_without_libsbml_the_remedy_is_given(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "libsbml", None)
-    with pytest.raises(InputError, match=r"symbolic-epi\[sbml\]"):
+    with pytest.raises(InputError, match=r'pip install "\.\[sbml\]"'):
         read(SIR)
 
 

@@ -119,7 +119,7 @@ class _Builder:
         formulas = self._formulas("new_infections")
         for formula in formulas.values():
             self.scope.add(formula)
-            self.warnings += warnings.new_parameters(formula, of_equations, self.scope)
+        self.warnings += warnings.new_parameters(formulas.values(), of_equations, self.scope)
         return formulas
 
     def _disease_free(self, infected: Mapping[str, Field] | None) -> dict[str, Formula]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import heapq
 import numbers
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -29,6 +30,7 @@ MAX_ENTRIES = 5000
 MAX_TEXT_LENGTH = 20_000
 MAX_ALL_FORMULAS = 500_000  # characters
 _MOST_LISTED = 20
+_MOST_COMPARED = 100
 _LONGEST_SHOWN = 60
 
 
@@ -102,6 +104,8 @@ class Field:
         self.at_most(MAX_ENTRIES)
         fields = {str(key): Field(item, (*self.path, str(key)), self.source) for key, item in self.value.items()}
         for key, field in fields.items():
+            if len(key) > MAX_NAME_LENGTH:
+                raise field.error(*LONG_NAME)
             if keys is not None and key not in keys:
                 raise field.error(f"unknown key {quoted(key)}", choices(key, keys, "keys here"))
         return fields
@@ -191,7 +195,11 @@ def quoted(written: str) -> str:
 def nearest(written: str, known: Iterable[str]) -> str:
     """A question that names the nearest spelling, or nothing where none is near."""
     folded = {name.lower().replace("_", ""): name for name in known}
-    close = difflib.get_close_matches(written[:_LONGEST_SHOWN].lower().replace("_", ""), folded, n=1)
+    wanted = written[:_LONGEST_SHOWN].lower().replace("_", "")
+    pairs = {wanted[at : at + 2] for at in range(len(wanted))}
+    # difflib is too slow for thousands of names.
+    likely = heapq.nlargest(_MOST_COMPARED, folded, key=lambda name: sum(map(name.__contains__, pairs)))
+    close = difflib.get_close_matches(wanted, likely, n=1)
     return f"Did you mean {quoted(folded[close[0]])}?" if close else ""
 
 

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._read.decoding import assumed_encoding
@@ -12,6 +13,7 @@ from symbolic_epi._syntax.commas import THOUSANDS, thousands_problem
 from symbolic_epi._syntax.tokens import INVISIBLE, MINUS_SIGNS, PLAIN_MINUS, excerpt
 
 _MAX_NESTING = 20
+_MAX_PIECES = 300_000
 _TOP_LEVEL_KEYS = ("title", "source", "equations", "infected", "controls", "assume")
 _ODD_SPACE = re.compile(rf"[^\S\n\t ]|[{INVISIBLE}]")
 # TOML reads the start of these as an escape, so that \theta would silently be a tab and `heta`.
@@ -36,6 +38,9 @@ _REMEDIES = (
 
 
 def read_toml(text: str, file: str) -> Field:
+    if surplus := next(islice(PIECE.finditer(text), _MAX_PIECES, None), None):
+        problem = f"this file has more than {_MAX_PIECES:,} keys, values, signs and line ends"
+        raise _error_at(problem, "Is this a model file?", text, surplus.start(), file)
     warnings, text = assumed_encoding(text), _with_decimal_points(text, file)
     strict = _strict_toml(text, file)
     try:

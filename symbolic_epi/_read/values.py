@@ -7,8 +7,9 @@ from symbolic_epi._errors import InputError
 from symbolic_epi._read.fields import Field, Formula
 from symbolic_epi._read.measure import Measure, dependency_order, measure
 from symbolic_epi._read.scope import Scope
-from symbolic_epi._syntax.tree import Num
+from symbolic_epi._syntax.tree import Num, size
 
+_MAX_CHECKED = 300_000
 _NOT_FINITE = ("inf", "infinity", "nan", "oo")
 
 
@@ -37,12 +38,17 @@ class Values:
     def __init__(self, formulas: Mapping[str, Formula]) -> None:
         self._formulas = dict(formulas)
         self._derived = [name for name, formula in formulas.items() if not isinstance(formula.expr, Num)]
+        self._checked = 0
 
     def check(self, changes: Mapping[str, Formula], context: str = "") -> None:
         """Refuses cycles, and values that are negative or have no finite real value."""
         formulas = ChainMap(dict(changes), self._formulas)
         measures: dict[str, Measure] = {}
         for name in dependency_order(formulas, [*changes, *self._derived]):
+            self._checked += size(formulas[name].expr)
+            if self._checked > _MAX_CHECKED:
+                problem = f"counted once for each scenario, the values have more than {_MAX_CHECKED:,} symbols"
+                raise formulas[name].error(problem, "Remove some scenarios, or give values as numbers.")
             try:
                 measures[name] = measure(formulas[name], measures)
             except InputError as error:

@@ -26,12 +26,13 @@ def unused_names(fields: Mapping[str, Field], used: Collection[str], scope: Scop
     return messages
 
 
-def new_parameters(formula: Formula, parameters: Collection[str], scope: Scope) -> list[str]:
-    """For a new-infection term, which should be made of the equations' own names."""
-    new = [name for name in names(formula.expr) if name in scope.parameters and name not in parameters]
+def new_parameters(formulas: Collection[Formula], parameters: Collection[str], scope: Scope) -> list[str]:
+    """For new-infection terms, which should be made of the equations' own names."""
+    used = ((formula, name) for formula in formulas for name in names(formula.expr))
+    new = [(formula, name) for formula, name in used if name in scope.parameters and name not in parameters]
     return [
         f"{_place(formula)}: `{name}` is in no equation. {nearest(name, [*parameters, *scope.states])}".rstrip()
-        for name in new[:_MOST_OF_A_KIND]
+        for formula, name in new[:_MOST_OF_A_KIND]
     ]
 
 

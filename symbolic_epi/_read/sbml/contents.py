@@ -18,6 +18,8 @@ _HARMLESS = {*range(10307, 10310), *range(10401, 10405), *range(10801, 10805), *
 _HARMLESS |= {libsbml.InvalidUnitIdSyntax, *range(20401, 20422)}
 # A required package is refused earlier, if it is used at all.
 _HARMLESS |= {libsbml.RequiredPackagePresent, libsbml.UnrequiredPackagePresent}
+# A function with one of these annotations has only a stand-in for a body, such as the mean of a random draw.
+_STAND_IN_MARKS = ("sbml.org/annotations/distribution", "sbml.org/annotations/symbols")
 
 
 class Contents:
@@ -30,6 +32,8 @@ class Contents:
         self.model = model = self._checked_model()
         self.reactions = list(model.getListOfReactions())
         self.functions = self._by_id(list(model.getListOfFunctionDefinitions()))
+        annotations = {name: function.getAnnotationString() for name, function in self.functions.items()}
+        self.stand_ins = {name for name, said in annotations.items() if any(mark in said for mark in _STAND_IN_MARKS)}
         references = [part for reaction in self.reactions for _, part in participants(reaction) if part.isSetId()]
         quantities = [*model.getListOfSpecies(), *model.getListOfParameters(), *model.getListOfCompartments()]
         self.elements = self._by_id([*quantities, *self.reactions, *references])

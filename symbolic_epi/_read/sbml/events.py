@@ -30,11 +30,11 @@ def values_after(system: System, events: list[Element]) -> dict[str, Expr]:
     if len(events) > 1 and not all(event.getUseValuesFromTriggerTime() for event in events):
         raise contents.error("several events fire at time 0, in an order that matters", "Merge them.", events[1])
     changes: dict[str, Expr] = {}
+    occupied = {species.getCompartment() for species in contents.model.getListOfSpecies()}
     for event in events:
         for assignment in filter(lambda assignment: assignment.isSetMath(), event.getListOfEventAssignments()):
             key = assignment.getVariable()
-            resized = any(species.getCompartment() == key for species in contents.model.getListOfSpecies())
-            if key in changes or resized or key in contents.assignment_rules or key not in contents.elements:
+            if key in changes or key in occupied or key in contents.assignment_rules or key not in contents.elements:
                 problem = f"the event `{label(event)}` sets `{key}` at time 0, in a way that is not read"
                 raise contents.error(problem, "Give it that initial value, and remove the event.", assignment)
             changes[key] = _as_tree(system, _value(system, assignment, event), assignment)

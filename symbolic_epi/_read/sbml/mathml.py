@@ -36,8 +36,6 @@ _OF_NUMBERS: dict[str, Callable[..., float | Fraction]] = {
     "quotient": lambda top, bottom: math.trunc(top / bottom),
     "rem": lambda top, bottom: top - bottom * math.trunc(top / bottom),
 }
-# A function with one of these annotations has only a stand-in for a body, such as the mean of a random draw.
-_STAND_IN_MARKS = ("sbml.org/annotations/distribution", "sbml.org/annotations/symbols")
 _EXACT_AT_ZERO = {"sin": ZERO, "tan": ZERO, "sinh": ZERO, "tanh": ZERO, "cos": ONE, "cosh": ONE}
 
 
@@ -48,6 +46,7 @@ class Meanings(Protocol):
 
     def symbol(self, key: str) -> Expr: ...
     def rate(self, key: str) -> Expr: ...
+    def copy(self, expr: Expr, element: Element) -> Expr: ...
     def state_behind(self, expr: Expr) -> str: ...
     def number(self, expr: Expr, element: Element) -> Fraction | float: ...
     def count_step(self, element: Element) -> None: ...
@@ -164,7 +163,7 @@ class Translation:
         name, function = call.getName(), self._contents.functions.get(call.getName())
         if function is None or function.getBody() is None:
             raise self._error(f"calls `{name}`, which is not defined", EXPORT_AGAIN)
-        if any(mark in function.getAnnotationString() for mark in _STAND_IN_MARKS):
+        if name in self._contents.stand_ins:
             raise self._error(f"calls `{name}`, a random draw or other special function", "Write out a formula.")
         variables = [function.getArgument(at).getName() for at in range(function.getNumArguments())]
         if len(variables) != call.getNumChildren():
@@ -210,7 +209,7 @@ class Translation:
             case libsbml.AST_FUNCTION_LOG, [base, operand]:
                 return divide(Call("log", (operand,)), Call("log", (base,)))
             case libsbml.AST_FUNCTION_ABS, [operand]:
-                return Call("max", (operand, negate(operand)))
+                return Call("max", (operand, negate(self._meanings.copy(operand, self._element))))
             case libsbml.AST_FUNCTION_MAX | libsbml.AST_FUNCTION_MIN, [first, *rest]:
                 is_max = node.getType() == libsbml.AST_FUNCTION_MAX
                 return Call("max" if is_max else "min", tuple(parts)) if rest else first

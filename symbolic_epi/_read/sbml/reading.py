@@ -10,7 +10,7 @@ def read_sbml(name: str, data: bytes, file: str) -> ModelData:
     try:
         import libsbml  # noqa: F401
     except ImportError:
-        remedy = "Install it with: pip install 'symbolic-epi[sbml]'"
+        remedy = 'In a clone of symbolic-epi, run `pip install ".[sbml]"`.'
         raise InputError("reading SBML needs python-libsbml", remedy, Place(file)) from None
     from symbolic_epi._read.sbml.assembly import assemble
 

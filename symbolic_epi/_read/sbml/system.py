@@ -14,8 +14,10 @@ from symbolic_epi._read.sbml.mathml import Translation
 from symbolic_epi._read.sbml.xml_text import EXPORT_AGAIN
 from symbolic_epi._syntax.tree import ONE, ZERO, Div, Expr, Mul, Neg, Num, Sym, add, divide, multiply, names, negate
 from symbolic_epi._syntax.tree import number as exactly
+from symbolic_epi._syntax.tree import size as symbol_count
 
 _MAX_STEPS = 300_000
+_MAX_COPIED = 200_000
 
 
 class System:
@@ -29,7 +31,7 @@ class System:
         self._unfinished: set[tuple[str, str]] = set()
         self._measures: dict[str, Measure] = {}
         self._states_behind: dict[str, str] = {}
-        self._steps = 0
+        self._steps = self._copied = 0
         self._changes = self._find_changes()
         self.states = {key: element for key, element in contents.elements.items() if self._is_state(key, element)}
 
@@ -49,6 +51,17 @@ class System:
         return None if rule is None else self._translated("rule", key, rule)
 
     def rate(self, key: str) -> Expr:
+        return self.copy(self._rate(key), self.contents.elements[key])
+
+    def copy(self, expr: Expr, element: Element) -> Expr:
+        """A formula that is used once more. Trees share their parts, so copies of copies would double unseen."""
+        self._copied += symbol_count(expr)
+        if self._copied > _MAX_COPIED:
+            problem = f"written out, the rates have more than {_MAX_COPIED:,} symbols"
+            raise self.contents.error(problem, "Give the parts that they repeat assignment rules.", element)
+        return expr
+
+    def _rate(self, key: str) -> Expr:
         if key in self.contents.rate_rules:
             return self._translated("rate", key, self.contents.rate_rules[key])
         element = self.contents.elements[key]

@@ -78,6 +78,10 @@ class Tables:
         """A value cannot use a name that has no value itself and is in no equation."""
         known = {*reachable(self.equations.values(), self.where), *self.where, *self.values}
         formulas = self.where | self.values
+        # Each name comes after those that it needs.
+        for key in reachable([*self.values.values(), *self.initial.values()], formulas):
+            if not known.issuperset(names(formulas.get(key, ZERO))):
+                known.discard(key)
         for table in (self.values, self.initial):
-            for key in [key for key, value in table.items() if not known.issuperset(reachable([value], formulas))]:
+            for key in [key for key, value in table.items() if not known.issuperset(names(value))]:
                 del table[key]
