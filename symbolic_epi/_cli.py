@@ -155,13 +155,14 @@ def _say(message: str) -> None:
 
 
 def _verify(options: argparse.Namespace) -> int:
-    from symbolic_epi._certificate.verifying import NotConfirmed, verify
+    from symbolic_epi._certificate.verifying import NotConfirmed, file_content, verify
     from symbolic_epi._report.confirmed import as_text
 
     path = options.file / "certificates.json" if options.file.is_dir() else options.file
     beside = path.with_name("results.json")
     try:
-        content, results = path.read_bytes(), beside.read_bytes() if beside != path and beside.is_file() else None
+        content = file_content(path, options.budget)
+        results = file_content(beside, options.budget) if beside != path and beside.is_file() else None
     except OSError as error:
         remedy = "Give the certificates.json that report wrote, or its folder."
         raise InputError(f"cannot read {error.filename}: {error.strerror}", remedy) from None

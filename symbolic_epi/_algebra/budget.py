@@ -33,11 +33,12 @@ def _peak_bytes() -> int:
 class Meter:
     """Counts work, so that a step gives up at the same place on every machine. Time and memory are last guards."""
 
-    def __init__(self, scale: float = 1.0) -> None:
-        self.scale = scale
-        self._most_terms = MOST_TERMS * scale
-        self._left = STEP_WORK * scale
-        self._deadline = float("inf")
+    def __init__(self, scale: float = 1.0, slack: float = 1.0, whole_seconds: float = float("inf")) -> None:
+        """`slack` allows more work, in the same time and memory. `whole_seconds` is for all steps together."""
+        self.scale = scale * slack
+        self._most_terms = MOST_TERMS * self.scale
+        self._left = STEP_WORK * self.scale
+        self._deadline, self._end = float("inf"), time.process_time() + whole_seconds * scale
         self._weight = 1.0
         self._unguarded = 0
         self._seconds = STEP_SECONDS * scale
@@ -58,7 +59,7 @@ class Meter:
 
     def guard(self) -> None:
         """For a long loop that does no algebra."""
-        if time.process_time() > self._deadline:
+        if time.process_time() > min(self._deadline, self._end):
             raise OverBudget("time")
         if (peak := _peak_bytes()) > self._most_bytes:
             self._most_bytes = peak  # later steps may reuse what this one frees

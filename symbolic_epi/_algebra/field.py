@@ -92,8 +92,11 @@ class Field:
         return self._name(name, meaning)
 
     def _name(self, name: str, meaning: Rat) -> Rat:
-        if meaning.as_number() is not None or self.is_zero(meaning):
-            self._named[name] = meaning if meaning.as_number() else self.zero
+        if number := meaning.as_number():
+            self.ring.hold_size(0, (number.numerator * number.denominator).bit_length())
+            self._named[name] = meaning
+        elif self.is_zero(meaning):
+            self._named[name] = self.zero
         elif (known := self.abbreviation(meaning)) and not self.atoms[min(known.variables)].name:
             self.atoms[min(known.variables)].name, self._named[name] = name, known
         else:

@@ -17,11 +17,18 @@ _POWER = re.compile(r"x(\d+)(?:\^(\d+))?")
 _GCD_WORK, _FACTOR_WORK = 100, 400  # per term
 _SHORT = 12
 _HIGHEST_DEGREE, _MOST_BITS = 20_000, 400_000  # of a power
+_BITS_PER_WORK = 2000
+_WIDE = 2000  # variables; memory grows with their square
 _MERGING = 60  # a product whose terms would have to merge by more than this is not begun
 
 
 def _context(width: int) -> fmpz_mpoly_ctx:
     return fmpz_mpoly_ctx.get(("x", width), "lex")
+
+
+def _text(polynomial: fmpz_mpoly) -> str:
+    """python-flint 0.9 never frees what `str` takes, which is 8 bytes for every variable of the ring."""
+    return "1" if polynomial.is_one() else str(polynomial)
 
 
 class Ring:
@@ -30,12 +37,14 @@ class Ring:
     def __init__(self, meter: Meter, expected: int) -> None:
         self.meter = meter
         self.count = 0
-        self.context = _context(max(32, 8 * (expected // 8 + 1)))
+        self.context = _context(max(32, 8 * (min(expected, 4 * _WIDE) // 8 + 1)))
         self.unit = self.context.constant(1)
         self.zero, self.one = self.constant(0), self.constant(1)
         self.factorisations: dict[Rat, tuple[int, list[tuple[Rat, int]]]] = {}
 
     def new_variable(self) -> Rat:
+        if self.count > _WIDE:
+            self.meter.guard()
         if self.count == self.context.nvars():
             self.context = _context(self.count + max(32, self.count // 2))
             self.unit = self.context.constant(1)
@@ -49,6 +58,11 @@ class Ring:
     def constant(self, value: int | Fraction) -> Rat:
         top, bottom = self.context.constant(value.numerator), self.context.constant(value.denominator)
         return Rat(self, top, bottom, frozenset())
+
+    def hold_size(self, degree: int, bits: int) -> None:
+        scale = max(self.meter.scale, 1)
+        if degree > _HIGHEST_DEGREE * scale or bits > _MOST_BITS * scale:
+            raise OverBudget("the size of a formula")
 
     def sum(self, terms: Iterable[Rat]) -> Rat:
         """Each addition copies both sides, so many polynomials are added in pairs."""
@@ -141,7 +155,7 @@ class Rat:
         return hash((len(self._top), len(self._bottom), self._top.coefficient(len(self._top) // 2), self.variables))
 
     def __repr__(self) -> str:
-        self._key = self._key or f"({self._top})/({self._bottom})"
+        self._key = self._key or f"({_text(self._top)})/({_text(self._bottom)})"
         return self._key
 
     def __neg__(self) -> Rat:
@@ -193,12 +207,11 @@ class Rat:
             return self if exponent else self.ring.one
         if not self:
             return self
-        scale, parts = max(self.ring.meter.scale, 1), self._parts()
-        degree = max(int(part.total_degree()) for part in parts)
-        bits = max(part.leading_coefficient().bit_length() for part in parts)
-        if degree * exponent > _HIGHEST_DEGREE * scale or bits * exponent > _MOST_BITS * scale:
-            raise OverBudget("the size of a formula")
+        degree = exponent * max(int(part.total_degree()) for part in self._parts())
+        bits = exponent * max(c.bit_length() for part in self._parts() for c in part.coeffs())
+        self.ring.hold_size(degree, bits)
         top, bottom = (self ** (exponent // 2))._parts()
+        self.ring.meter.spend((len(top) ** 2 + len(bottom) ** 2) * (bits // _BITS_PER_WORK))
         self.ring.meter.spend((top.leading_coefficient() * bottom.leading_coefficient()).bit_length() * 10)
         square = Rat(self.ring, self._times(top, top), self._times(bottom, bottom))
         return square * self if exponent % 2 else square
@@ -244,7 +257,8 @@ class Rat:
         """The numerator's terms."""
         self.ring.meter.spend(50 * len(self._top))
         if self._terms is None:
-            written = re.split(r" [+-] ", str(self._top))
+            top = repr(self).partition(")/(")[0] if self._key or self.is_polynomial else str(self._top)
+            written = re.split(r" [+-] ", top)
             self._terms = [
                 (tuple((int(index), int(power or 1)) for index, power in _POWER.findall(term)), int(coefficient))
                 for term, coefficient in zip(written, self._top.coeffs(), strict=False)

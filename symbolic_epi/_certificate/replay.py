@@ -19,6 +19,7 @@ from symbolic_epi._syntax.parser import parse_comparisons, parse_expression
 from symbolic_epi._syntax.tokens import NAME
 from symbolic_epi._syntax.tree import Call, Compare, Condition, Div, Expr, Mul, Num, Pow, Sym, names, walk
 
+_MAX_NAMES, _MAX_MODEL_LENGTH = 12_000, 1_000_000
 _ARITY = {"defined": (1,), "radical": (1,), "exp": (1,), "log": (1,), "pow": (2,)}
 _FORMULAS: dict[type, Any] = {dict: Mapping[str, Any], list: list[Any]}
 _QUOTIENT = re.compile(r"(?:\(([^()]*)\)|(\w+))/(?:\(([^()]*)\)|(\w+))")
@@ -33,6 +34,9 @@ def typed(data: Any, kind: type) -> Any:
 
 
 def _model(data: Mapping[str, Any]) -> tuple[ModelData, tuple[Compare, ...]]:
+    count = sum(len(data[key]) for key in ("equations", "where", "rescale", "parameters"))
+    require(count <= _MAX_NAMES, "the model has at most 12,000 names")
+    require(len(repr(data)) <= _MAX_MODEL_LENGTH, "the model has at most 1,000,000 characters")
     tables = {
         key: {name: parse_expression(typed(formula, str)) for name, formula in data[key].items()}
         for key in ("equations", "where", "rescale")
@@ -51,9 +55,9 @@ def _model(data: Mapping[str, Any]) -> tuple[ModelData, tuple[Compare, ...]]:
 class Replay:
     """`doubts[theorem]` is what its evidence, and that of its premises, takes for granted."""
 
-    def __init__(self, model: Mapping[str, Any], budget: float) -> None:
+    def __init__(self, model: Mapping[str, Any], meter: Meter) -> None:
         self.model, self.assumed = _model(model)
-        self.field = Field(Meter(budget), self.model.where, 2 * len(self.model.states) + len(self.model.parameters))
+        self.field = Field(meter, self.model.where, 2 * len(self.model.states) + len(self.model.parameters))
         for name in (*self.model.states, *self.model.parameters, *self.model.rescale):
             self.field.index(name)
         self.written = Dynamics.of(self.field, self.model)
@@ -75,6 +79,7 @@ class Replay:
         return self._settings[count]
 
     def take(self, step: Mapping[str, Any]) -> None:
+        self.field.meter.guard()
         self._met = self._in_equations
         if "let" in step:
             self._let(**step)
@@ -121,6 +126,7 @@ class Replay:
             self._labels[let] = field.radical(parts[0], order) if kind == "radical" else field.apply(kind, parts)  # type: ignore[arg-type]
 
     def read(self, data: Any, hint: Any) -> Any:
+        self.field.meter.spend(0)  # long evidence takes time even with no algebra
         origin, arguments = get_origin(hint), get_args(hint)
         if data is None and NoneType in arguments:
             return None

@@ -7,15 +7,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
+from pathlib import Path
 from typing import Any
 
+from symbolic_epi._algebra.budget import Meter
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, NONZERO, POSITIVE
 from symbolic_epi._certificate import format
 from symbolic_epi._certificate.doubts import Doubts
 from symbolic_epi._certificate.replay import Replay, typed
 from symbolic_epi._certificate.statements import Speaker
-from symbolic_epi._errors import InputError
+from symbolic_epi._errors import InputError, Place
 from symbolic_epi._proof.conditions import check_proviso
 from symbolic_epi._proof.existence import Branches
 from symbolic_epi._proof.spectral import Radius
@@ -25,6 +27,8 @@ from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import TRUE, Add, Compare, Condition, Expr, Sym, polynomial, reachable
 
 _SLACK = 4  # a replay starts with nothing factored, where the analysis had much of it at hand
+_WHOLE_SECONDS = 30
+_MAX_BYTES = 10_000_000
 _KEYS = ["format", "model", "results", "steps", format.SEAL]
 
 
@@ -61,6 +65,15 @@ def _checking(place: str) -> Iterator[None]:
         raise NotConfirmed(f"{place}: it is damaged, or does not fit the steps before it") from None
 
 
+def file_content(path: Path, budget: float) -> bytes:
+    if path.exists() and not path.is_file():
+        raise InputError("this is not an ordinary file", "Give the file that report wrote.", Place(str(path)))
+    if path.stat().st_size > (most := _MAX_BYTES * max(budget, 1)):
+        remedy = "If you trust it, raise the limit with --budget."
+        raise InputError(f"this file is larger than {most:,.0f} bytes", remedy, Place(str(path)))
+    return path.read_bytes()
+
+
 def _parsed(content: bytes, place: str) -> dict[str, Any]:
     def unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(pairs)) == len(pairs), "no key is repeated")
@@ -79,10 +92,11 @@ def verify(content: bytes, results: bytes | None = None, budget: float = 1.0) ->
     if document[format.SEAL] != format.digest(document):
         raise NotConfirmed("the file was changed or reordered after it was written: its checksum does not match")
     if (version := document.get("format")) != format.FORMAT:
-        raise NotConfirmed(f"the file has format {version!r}, and this release reads format {format.FORMAT}")
+        raise NotConfirmed(f"the file has format {version!r:.20}, and this release reads format {format.FORMAT}")
     with _checking("the model"):
         require(list(document) == _KEYS, "the file has the parts of a certificate")
-        replay, steps = Replay(document["model"], budget * _SLACK), typed(document["steps"], list)
+        meter = Meter(budget, _SLACK, _WHOLE_SECONDS)
+        replay, steps = Replay(document["model"], meter), typed(document["steps"], list)
     for step in steps:
         with _checking(f"step {len(replay.theorems) + 1}"), replay.field.meter.step():
             replay.take(step)
@@ -91,7 +105,7 @@ def verify(content: bytes, results: bytes | None = None, budget: float = 1.0) ->
         names = [typed(entry["name"], str) for entry in typed(document["results"], list)]
         require(len({*names}) == len(names) > 0, "there are results, each with a name of its own")
     for name, entry in zip(names, document["results"], strict=True):
-        with _checking(f"the result {name!r}"), replay.field.meter.step():
+        with _checking(f"the result {name!r:.100}"), replay.field.meter.step():
             statements.append(_statement(replay, speaker, **entry))
     if results is not None:
         reported = _parsed(results, "results.json")
