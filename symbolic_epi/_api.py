@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -21,6 +20,7 @@ from symbolic_epi._errors import InputError
 from symbolic_epi._model import Claim, ModelData
 from symbolic_epi._read.files import load
 from symbolic_epi._read.overrides import with_values
+from symbolic_epi._report.progress import say
 from symbolic_epi._report.terminal import as_text
 from symbolic_epi._syntax.parser import TIME
 from symbolic_epi._syntax.tree import Sym
@@ -35,7 +35,7 @@ def loaded(source: str | Path) -> ModelData:
     """How a manuscript was read is always printed, since only its author can tell a misreading."""
     model = with_comparable_matrices(with_totals_fixed(load(source)))
     for line in model.reading:
-        print(line, file=sys.stderr, flush=True)
+        say(line)
     return model
 
 

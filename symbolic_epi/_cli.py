@@ -10,6 +10,7 @@ from pathlib import Path
 
 from symbolic_epi._errors import InputError
 from symbolic_epi._report.language import language_codes
+from symbolic_epi._report.progress import say
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 _MODEL = "a .toml model file, a .tex or .md manuscript, an SBML .xml file, a .py file (which is run), or an example"
@@ -150,10 +151,6 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
-
-
 def _verify(options: argparse.Namespace) -> int:
     from symbolic_epi._certificate.verifying import NotConfirmed, file_content, verify
     from symbolic_epi._report.confirmed import as_text
@@ -171,10 +168,10 @@ def _verify(options: argparse.Namespace) -> int:
     try:
         confirmed = verify(content, results, options.budget)
     except NotConfirmed as failure:
-        _say(f"rejected: {path}: {failure}")
+        say(f"rejected: {path}: {failure}")
         return 1
     print(as_text(confirmed))
-    _say(f"confirmed {len(confirmed.statements)} statements" + f", and that {beside} agrees with them" * bool(results))
+    say(f"confirmed {len(confirmed.statements)} statements" + f", and that {beside} agrees with them" * bool(results))
     return 0
 
 
@@ -203,7 +200,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status = _run(options)
         sys.stdout.flush()
     except InputError as error:
-        _say(f"error: {error}")
+        say(f"error: {error}")
         return _BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED

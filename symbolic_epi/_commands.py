@@ -140,7 +140,7 @@ def check(options: argparse.Namespace) -> int:
         if finding.verdict.error:
             say(f"error: {finding.verdict.error}")
     for line in verdicts.as_annotations(found) if os.environ.get("GITHUB_ACTIONS") == "true" else ():
-        say(line)
+        print(line, file=sys.stderr)
     return exit_status(found)
 
 

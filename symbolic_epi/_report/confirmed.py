@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from symbolic_epi._certificate.verifying import Confirmed, Statement
+from symbolic_epi._report.inert import inert
 
 _SCOPE = (
     "Each statement is about the values at which it and its proof are defined,"
@@ -16,7 +17,7 @@ def as_text(confirmed: Confirmed) -> str:
     parts = [_block("The model is", confirmed.equations)]
     parts += [_block("where", confirmed.definitions)] if confirmed.definitions else []
     parts.append(f"Every parameter is positive{assumed}. {_SCOPE}")
-    return "\n\n".join([*parts, *map(_statement, confirmed.statements)])
+    return inert("\n\n".join([*parts, *map(_statement, confirmed.statements)]))
 
 
 def _block(heading: str, lines: list[str]) -> str:

@@ -5,12 +5,14 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from symbolic_epi._report.inert import inert
+
 _QUIET_SECONDS = 2.0
 
 
 def say(message: str) -> None:
     """In one write, so that the lines of several processes do not mix."""
-    print(f"{message}\n", end="", file=sys.stderr, flush=True)
+    print(f"{inert(message)}\n", end="", file=sys.stderr, flush=True)
 
 
 @contextmanager

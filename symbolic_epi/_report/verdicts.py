@@ -12,12 +12,12 @@ from xml.etree import ElementTree
 from symbolic_epi._analysis.local.causes import MEANINGS
 from symbolic_epi._check.findings import Finding
 from symbolic_epi._report.data import FORMAT, plain
+from symbolic_epi._report.inert import inert, inert_json, without_controls
 from symbolic_epi._report.terminal import number_text
 from symbolic_epi._syntax.digits import exactly, in_full
 from symbolic_epi._syntax.text import text
 
 _WIDTH = 110
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def correct_text(value: Any) -> str:
@@ -96,8 +96,7 @@ def as_terminal(findings: Sequence[Finding]) -> str:
     counts = Counter(finding.verdict.verdict for finding in findings)
     tally = ", ".join(f"{count} {word}" for word, count in counts.items())
     lines.append(f"{len(findings)} {'claim' if len(findings) == 1 else 'claims'}" + (f": {tally}" if tally else ""))
-    # GitHub Actions would obey a line of a user's text that looks like one of its commands.
-    return re.sub(r"(?m)(?<=:)(?=:)|(?<=##)(?=\[)", " ", _CONTROL.sub("?", "\n".join(lines)))
+    return inert("\n".join(line.replace("\n", " ") for line in lines))
 
 
 def fields(finding: Finding) -> dict[str, Any]:
@@ -133,7 +132,8 @@ def fields(finding: Finding) -> dict[str, Any]:
 
 
 def as_json(findings: Sequence[Finding]) -> str:
-    return json.dumps({"format": FORMAT, "claims": list(map(fields, findings))}, indent=1, ensure_ascii=False)
+    document = {"format": FORMAT, "claims": list(map(fields, findings))}
+    return inert_json(json.dumps(document, indent=1, ensure_ascii=False))
 
 
 def as_junit(findings: Sequence[Finding]) -> str:
@@ -155,12 +155,12 @@ def as_junit(findings: Sequence[Finding]) -> str:
         keys = {"tests": "tests", "failures": "failure", "errors": "error", "skipped": "skipped"}
         suite.attrib |= {attribute: str(counts[tag]) for attribute, tag in keys.items()}
     ElementTree.indent(root)
-    return _CONTROL.sub("?", ElementTree.tostring(root, encoding="unicode", xml_declaration=True)) + "\n"
+    return without_controls(ElementTree.tostring(root, encoding="unicode", xml_declaration=True)) + "\n"
 
 
 def as_annotations(findings: Sequence[Finding]) -> list[str]:
     def escaped(message: str, more: str = "") -> str:
-        return re.sub(f"[%\r\n{more}]", lambda match: f"%{ord(match[0]):02X}", message)
+        return inert(re.sub(f"[%\r\n{more}]", lambda match: f"%{ord(match[0]):02X}", message))
 
     lines = []
     for finding in findings:
