@@ -243,6 +243,7 @@ def test_check_passes_another_machines_rounding_and_figures_in_every_text_format
     for name in ("report.md", "report.tex", "report.html", "sections/summary.tex"):
         edit(f"reports/a/{name}", "111111", "111112")
     edit("reports/a/report.html", "svg+xml;base64,", "svg+xml;base64,AAAA")
+    edit("reports/a/report.html", '" style="width: ', '" style="width: 1')
     figures = list(Path("reports/a/figures").iterdir())
     for figure in figures:
         figure.write_bytes(b"drawn otherwise")

@@ -22,7 +22,8 @@ _OPENS_FORMULA = re.compile(r"(?:[\^_]|frac|sqrt)\{?$")
 _FACTOR = re.compile(r"\s*(?:[A-Za-z(]|\\(?![lg]e\b|q?quad|text)[A-Za-z])")
 _MATHML = re.compile(r'(data-latex="([^"]*)">(?:<div class="scroll">)?)((?:<math\b.*?</math>|<wbr>)+)', re.DOTALL)
 _HAS_DECIMAL = re.compile(r"\d(?:\.|\{,\})\d|10\^")
-_EMBEDDED = re.compile(r"(?<=data:)[\w/+.-]+;base64,[\w+/=]+")
+# A font, or a figure with its width.
+_EMBEDDED = re.compile(r'(?<=data:)[\w/+.-]+;base64,[\w+/=]+(?:" style="width: [\d.]+em)?')
 _NEGLIGIBLE = 1e-10
 _RELATIVE = 1e-9
 _FEWEST_DIGITS = 3
