@@ -91,7 +91,7 @@ def test_statements_share_a_counter_and_a_proof_ends_in_its_display():
 
 def test_short_equations_are_packed():
     _, latex = both("{{ doc.equations(rows, pack=true) }}", rows=[(Sym(name), 0) for name in "abcde"])
-    assert "a &= 0, & b &= 0, & c &= 0, \\\\\nd &= 0, & e &= 0.\n" in latex
+    assert "a &= 0, & b &= 0, & c &= 0, \\\\*\nd &= 0, & e &= 0.\n" in latex
 
 
 def test_equal_and_opposite_entries_share_a_name():
