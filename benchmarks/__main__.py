@@ -3,11 +3,18 @@
 import argparse
 import sys
 
-from benchmarks import endemic, large, rc, reports, stability
+from benchmarks import coverage, endemic, large, rc, reports, stability
 from benchmarks.environment import description, missing
 from benchmarks.options import Options
 
-_PARTS = {"rc": rc, "endemic": endemic, "stability": stability, "large": large, "reports": reports}
+_PARTS = {
+    "rc": rc,
+    "endemic": endemic,
+    "stability": stability,
+    "large": large,
+    "reports": reports,
+    "coverage": coverage,
+}
 
 
 def main() -> int:
