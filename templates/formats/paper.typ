@@ -1,7 +1,8 @@
 // The look of the PDF that is made without TeX. It follows report.tex.
-#set document(title: sys.inputs.title, date: none)
+#let inputs = json("inputs.json")
+#set document(title: inputs.title, date: none)
 #set page(paper: "a4", margin: 2.5cm, numbering: "1")
-#set text(font: "New Computer Modern", size: 11pt, lang: sys.inputs.lang)
+#set text(font: "New Computer Modern", size: 11pt, lang: inputs.lang)
 #set par(justify: true, leading: 0.6em, spacing: 1em)
 #set smartquote(enabled: false)
 #set list(indent: 1em)
@@ -32,7 +33,7 @@
 
 #align(center, block(above: 0pt, below: 2.5em, inset: (top: 2em), {
   set par(justify: false)
-  text(size: 17.28pt, sys.inputs.title)
-  if sys.inputs.subtitle != "" { parbreak(); text(size: 12pt, sys.inputs.subtitle) }
+  text(size: 17.28pt, inputs.title)
+  if inputs.subtitle != "" { parbreak(); text(size: 12pt, inputs.subtitle) }
 }))
 

@@ -23,9 +23,11 @@ def folder_with(files: Mapping[str, bytes]) -> Iterator[Path]:
         yield Path(name)
 
 
-def run(command: Sequence[str], folder: Path, settings: Mapping[str, str] | None = None) -> tuple[bool, str]:
+def run(
+    command: Sequence[str], folder: Path, settings: Mapping[str, str] | None = None, name: str = ""
+) -> tuple[bool, str]:
     """Whether it succeeded, and all that it printed."""
-    name = Path(command[0]).name
+    name = name or Path(command[0]).name
     try:
         finished = subprocess.run(
             command,

@@ -1,16 +1,18 @@
 """The PDF that is made without TeX."""
 
+import json
 import re
+import sys
 from collections.abc import Mapping
-
-import typst
 
 from symbolic_epi._errors import InputError
 from symbolic_epi._report.formats.article import HEADER, asset, plain, with_images
 from symbolic_epi._report.formats.pandoc import Target, convert
-from symbolic_epi._report.formats.programs import folder_with
+from symbolic_epi._report.formats.programs import folder_with, run
 from symbolic_epi._report.formats.rewriting import with_aligned, with_whole_decimals
 
+# In a process of its own, since Typst keeps tens of megabytes of each document, and cannot be interrupted.
+_COMPILE = 'import typst; typst.compile("report.typ", output="report.pdf", root=".")'
 # Pandoc magnifies a large bracket, which makes it bold and spaces it as a word.
 _MAGNIFIED = re.compile(r"(?<!\\)#scale\(x: (\d+)%, y: \d+%\)\[(\\?.)\]")
 _BEFORE_DISPLAY = re.compile(r"(?m)(\n\n|^=+ .*\n)((?:[A-Za-z]|#emph\[|#strong\[).*)(?=\n\n\$ )")
@@ -20,7 +22,7 @@ _SPACED_NUMBER = re.compile(r'(?<=-) (?=upright\("[0-9])|(?<=[0-9]"\)) (?=\.\W)'
 
 def typst_pdf(article: str, title: str, language: str, figures: Mapping[str, bytes]) -> bytes:
     header = HEADER.search(article)
-    # As inputs they are strings, and never markup.
+    # As data they are strings, and never markup.
     inputs = {
         "title": plain(header[1]) if header else title,
         "subtitle": plain(header[2] or "") if header else "",
@@ -33,12 +35,13 @@ def typst_pdf(article: str, title: str, language: str, figures: Mapping[str, byt
         made = convert(body, Target("typst-smart", _adapted, "typst", "#qed"), folder, ["--wrap=none"]).decode()
         made = _BEFORE_DISPLAY.sub(r"\1#block(sticky: true, width: 100%, par[\2])", _SPACED_NUMBER.sub("", made))
         source = asset("paper.typ") + _MAGNIFIED.sub(r"stretch(\2, size: #\1%)", made)
-        (main := folder / "report.typ").write_text(source, encoding="utf-8")
-        try:
-            return typst.compile(main, root=folder, sys_inputs=inputs)
-        except typst.TypstError as error:
-            remedy = "With pdflatex on the PATH, it is not needed."
-            raise InputError(f"Typst could not make the PDF: {error}", remedy) from None
+        (folder / "report.typ").write_text(source, encoding="utf-8")
+        (folder / "inputs.json").write_text(json.dumps(inputs), encoding="utf-8")
+        succeeded, output = run([sys.executable, "-P", "-c", _COMPILE], folder, name="Typst")
+        if not succeeded:
+            problem = output.strip().rpartition("\n")[2][:200]
+            raise InputError(f"Typst could not make the PDF: {problem}", "With pdflatex on the PATH, it is not needed.")
+        return (folder / "report.pdf").read_bytes()
 
 
 def _adapted(latex: str) -> str:
