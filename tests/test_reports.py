@@ -152,3 +152,11 @@ def test_an_output_folder_that_cannot_be_made_is_bad_input(tmp_path):
     status, _, err = run("report", "dengue-sir", "-o", tmp_path / "file")
     assert (status, (tmp_path / "file").read_text()) == (2, "kept")
     assert "cannot write" in err
+
+
+def test_a_factor_does_not_stand_above_and_below_the_line(tmp_path):
+    name = "sirs-vaccination-backward-bifurcation"
+    assert run("report", FILES[name], "-o", tmp_path, "--format", "md", "--sections", "bifurcation")[0] == 0
+    text = (tmp_path / name / "report.md").read_text(encoding="utf-8")
+    above, below = re.search(r"\\mathcal\{A\} &.* = \\frac\{(.*)\}\{(.*)\}", text).groups()
+    assert set(above.split()).isdisjoint(below.split())

@@ -184,7 +184,7 @@ class Writer:
                 factor, scale = -factor, scale * (-1) ** (exponent % 2)
             pieces.append((self._rank(index) if index is not None else (4, factor.length), factor, exponent))
         pieces.sort(key=lambda piece: piece[0])
-        top, bottom = list[Expr](), list[Expr]()
+        exponents = Counter[Expr]()  # a bracket that is an atom and the same one opened are one factor
         loose = [f for _, f, exponent in pieces if scale < 0 and exponent % 2 and f.length > 1 and self._can_flip(f)]
         for _, factor, exponent in reversed(pieces):
             index = factor.as_variable()
@@ -192,7 +192,8 @@ class Writer:
             if scale < 0 and exponent % 2 and (factor in loose or (index in self._gaps and not loose)):
                 scale = -scale
                 formula = self._sum(-factor, depth + 1) if index is None else subtract(ONE, self._gaps[index])
-            (top if exponent > 0 else bottom).insert(0, power(formula, abs(exponent)))
+            exponents[formula] += exponent
+        top, bottom = ([power(f, way * e) for f, e in reversed(exponents.items()) if way * e > 0] for way in (1, -1))
         if scale == -1 and not bottom and len(top) == 1 and isinstance(top[0], Add) and len(top[0].terms) == 2:
             return add(*map(negate, top[0].terms))
         gap = [top.pop()] if bottom and top and pieces[-1][1].as_variable() in self._gaps and pieces[-1][2] > 0 else []
