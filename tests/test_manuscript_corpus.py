@@ -37,6 +37,10 @@ def scope_of(model, values):
     return Scope(values, {name: text(formula) for name, formula in model.where.items()})
 
 
+def outcomes(printed):
+    return [(re.split(r"\^2| [=~]", claim["that"])[0], claim["verdict"]) for claim in json.loads(printed)["claims"]]
+
+
 def chosen(paper):
     """With the comment that picks its system."""
     first = re.search(r"\\begin|\\\[", paper["text"])[0]
@@ -61,10 +65,16 @@ def test_a_paper_is_read_as_its_author_meant(name, tmp_path):
     assert paper.get("values", {}).items() <= {key: text(value) for key, value in model.values.items()}.items()
 
     _, out, err = run("check", path, "--json")
-    verdicts = [(re.split(r"\^2| [=~]", claim["that"])[0], claim["verdict"]) for claim in json.loads(out)["claims"]]
+    verdicts = outcomes(out)
     assert [result for result, verdict in verdicts if verdict == "fails"] == paper.get("fails", []), err
     passed = {result for result, verdict in verdicts if verdict in ("holds", "same-threshold")}
     assert passed >= set(paper.get("holds", ())), err
+
+    assert run("convert", path, "-o", tmp_path / "tidy.toml")[0] == 0
+    tidy = load(tmp_path / "tidy.toml")
+    read = {state: text(right) for state, right in tidy.equations.items()}
+    assert close(scope_of(tidy, values)(read), Scope(values)(paper["equations"])), read
+    assert outcomes(run("check", tmp_path / "tidy.toml", "--json")[1]) == verdicts
 
 
 def assert_read_back(path, seed, folder):

@@ -3,9 +3,12 @@
 import re
 from collections import Counter
 
+from symbolic_epi._errors import InputError
+from symbolic_epi._read.manuscript.formulas import Context, parse
 from symbolic_epi._read.manuscript.links import Equation, Group, Links, states_of
-from symbolic_epi._read.manuscript.symbols import read_symbol, whole_symbol
+from symbolic_epi._read.manuscript.symbols import Vocabulary, read_symbol, whole_symbol
 from symbolic_epi._read.manuscript.tokens import Tokens, inside, joined, split
+from symbolic_epi._syntax.tree import Add, Div, Expr, Mul, Neg, Sym, children, names
 
 _ADJOINT = re.compile(r"adjoi?nt?\b|co-?state|ko-?state|Hamilton|Pontryagin", re.IGNORECASE)
 _DERIVED = re.compile(r"L[yij]apunov|\b(adding|summing|menjumlahkan)\b", re.IGNORECASE)
@@ -29,6 +32,38 @@ def asides(equations: Group, links: Links) -> dict[Equation, str]:
         if _is_derived(equation, links, crowds[equation.statement.passage] == 1, equation.state.name in users):
             found[equation] = "about a total or another function of the states"
     return found if len(found) < len(equations) else {}
+
+
+def steps(system: Group, others: list[Group], links: Links) -> list[Group]:
+    """Later systems that are no model of an epidemic: those in a proof, and linear ones, as for totals or bounds."""
+    later = [group for group in others if group[0].statement.position > system[0].statement.position]
+    is_nonlinear = bool(later) and not _is_linear(system, links)
+    return [g for g in later if g[0].statement.passage.is_in_proof or (is_nonlinear and _is_linear(g, links))]
+
+
+def _is_linear(group: Group, links: Links) -> bool:
+    context = Context(Vocabulary(links.states), lambda *_: None, is_model=False)
+    try:
+        rights = [parse(equation.right, context, equation.statement.start) for equation in group]
+    except InputError:
+        return False
+    is_hidden = any(links.has_states(name) for name in set(names(*rights)) - links.states)
+    return not is_hidden and all(_degree(right, links.states) < 2 for right in rights)
+
+
+def _degree(expr: Expr, states: set[str]) -> int:
+    """2 stands for anything that is not linear."""
+    parts = [_degree(part, states) for part in children(expr)]
+    match expr:
+        case Sym(name):
+            return int(name in states)
+        case Add() | Neg():
+            return max(parts)
+        case Mul():
+            return sum(parts)
+        case Div():
+            return parts[0] + 2 * parts[1]
+    return 2 * any(parts)
 
 
 def is_call(tokens: Tokens, arguments: int = 2) -> bool:

@@ -82,7 +82,8 @@ class _Cleaner:
         out: list[Token] = []
         at = 0
         while at < len(tokens):
-            token = tokens[at]._replace(text=_SAME.get(tokens[at].text, tokens[at].text))
+            if (token := tokens[at]).text in _SAME:
+                token = token._replace(text=_SAME[token.text])
             at = self._step(token, tokens, at + 1, out, depth + 1)
         return out
 

@@ -7,7 +7,7 @@ from symbolic_epi._read.manuscript.statements import Statement
 from symbolic_epi._read.manuscript.symbols import Symbol, Vocabulary, read_symbol
 from symbolic_epi._read.manuscript.tokens import Tokens, inside, joined
 
-_MOST_NAMES = 3000
+_MOST_NAMES = 1000
 
 
 @dataclass(eq=False)
@@ -52,6 +52,10 @@ class Links:
             if len(found) > _MOST_NAMES:
                 raise tokens[0].error(f"this formula rests on more than {_MOST_NAMES:,} names", "Use a model file.")
         return found
+
+    def has_states(self, name: str) -> bool:
+        """Whether some formula for this name has states in it."""
+        return any(not self.states.isdisjoint(self._reached(s.sides[1])) for s in self.formulas.get(name, ())[:3])
 
     def used(self, group: Group) -> set[str]:
         return set().union(*(self.uses[equation] for equation in group))

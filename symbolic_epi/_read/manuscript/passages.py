@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from symbolic_epi._read.manuscript.tokens import Token, Tokens, argument, as_written, text_at
 
+MAX_PASSAGES = 20_000
+MAX_MATHS_TOKENS = 250_000
 _DISPLAYS = "equation align alignat flalign eqnarray gather multline displaymath dmath IEEEeqnarray empheq numcases"
 _DISPLAYS += " subnumcases xalignat aligned cases dgroup"
 _CLOSERS = {rf"\begin{{{name}}}": rf"\end{{{name}}}" for name in [*_DISPLAYS.split(), "math"]}
@@ -25,6 +27,7 @@ class Passage:
     sentence: str
     markers: list[Token] = field(default_factory=list)
     after: str = ""
+    is_in_proof: bool = False
 
     def marked(self, key: str) -> list[str]:
         return [marker.text.partition(":")[2] for marker in self.markers if marker.text.startswith(f"%{key}:")]
@@ -34,8 +37,8 @@ def find_passages(tokens: Tokens) -> list[Passage]:
     found: list[Passage] = []
     prose: list[Token] = []
     markers: list[Token] = []
-    at = section = 0
-    sentence = ""
+    at = section = size = 0
+    sentence, is_in_proof = "", False
     while at < len(tokens):
         token = tokens[at]
         if token.text not in _CLOSERS and token.text != r"\ensuremath":
@@ -46,9 +49,13 @@ def find_passages(tokens: Tokens) -> list[Passage]:
                 prose += token.saying(".", " ")
             elif not token.is_marker:
                 prose.append(token)
+                is_in_proof = token.text == r"\begin{proof}" or (is_in_proof and token.text != r"\end{proof}")
             at += 1
             continue
         maths, is_display, at = _maths(tokens, at)
+        if len(found) >= MAX_PASSAGES or (size := size + len(maths)) > MAX_MATHS_TOKENS:
+            problem = f"there are more than {MAX_PASSAGES:,} pieces of maths, or {MAX_MATHS_TOKENS:,} tokens in them"
+            raise token.error(problem, "Give one chapter alone.")
         words = as_written(prose)
         if found:
             found[-1].after = words[:_LONGEST_SENTENCE]
@@ -57,6 +64,7 @@ def find_passages(tokens: Tokens) -> list[Passage]:
         mine, markers = (markers, []) if is_display or _adjoins(markers, token) else ([], markers)
         mine += [inner for inner in maths if inner.text.startswith(("%claim:", "%read:"))]
         found.append(Passage([t for t in maths if not t.is_marker], is_display, section, words, sentence, mine))
+        found[-1].is_in_proof = is_in_proof
         ends = re.search(r"(?<!\\right)\.(\\end\{\w+\}|\\\\|\s)*$", as_written(maths[-8:]))
         sentence, prose = "" if ends else f"{sentence} $", []
     if found:

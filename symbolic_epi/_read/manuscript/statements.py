@@ -11,7 +11,8 @@ from symbolic_epi._read.manuscript.passages import Passage
 from symbolic_epi._read.manuscript.symbols import whole_symbol
 from symbolic_epi._read.manuscript.tokens import CLOSING, OPENING, Token, Tokens, inside, text_at
 
-MAX_STATEMENTS = 50_000
+MAX_STATEMENTS = 20_000
+MAX_LENGTH = 20_000
 DOUBT = r"\doubt"
 _SOFT = (ROW, COLUMN, GAP)
 _LINKS = OPERATORS | RELATIONS
@@ -74,6 +75,8 @@ def find_statements(passages: list[Passage]) -> list[Statement]:
             merged.append((passage, tokens))
     for passage, tokens in merged:
         for words, whole in _joined(list(_chunks(tokens))):
+            if len(whole) > MAX_LENGTH:
+                raise whole[0].error(f"this formula has more than {MAX_LENGTH:,} tokens", "Name its parts.")
             lead = f"{passage.sentence} {words[-400:]}"
             for start, (sides, relations) in in_usual_form(whole):
                 found.append(Statement(sides, relations, start, passage, lead, len(found)))

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from symbolic_epi._errors import InputError, Place
-from symbolic_epi._read.manuscript.asides import asides, is_call
+from symbolic_epi._read.manuscript.asides import asides, is_call, steps
 from symbolic_epi._read.manuscript.derivatives import (
     ONLY_ODES,
     derivatives_within,
@@ -63,6 +63,9 @@ def find_system(statements: list[Statement], declared: set[str], file: str) -> C
     system.sort(key=lambda equation: equation.statement.position)
     _refuse_repeats(system)
     _refuse_leftovers(system, statements, links)
+    for group in steps(system, [group for group in others if len(group) > 1], links):
+        others.remove(group)
+        group[0].statement.why_not.append("this system seems to be a step of the analysis, and not another model")
     return Choice(system, others, list(refusals), bool(marked))
 
 
