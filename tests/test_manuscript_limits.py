@@ -54,6 +54,7 @@ EXCESSES = {
     "nested too deeply": "$$S' = " + "a^{" * 100 + "S" + "}" * 100 + "$$",
     "formula has more than 20,000 tokens": "$$S' = " + "(" * 10_000 + "S" + ")" * 10_000 + "$$",
     "20,000 pieces of maths": SIR + "$x$ " * 20_000,
+    "5,000 formulas are equations": SIR + "$$" + "a=1,\\quad " * 5000 + "$$",
     "exponent": "$$S' = -9^{9^{9}} S$$",
     "more than 1,000 files": SIR + r"\input{none}" * 1001,
     "more than 1,000 equations": "$$x' = -x$$ " * 1001,
@@ -90,3 +91,9 @@ def test_an_assumed_code_page_is_named_in_an_included_file_too(tmp_path):
     model = load(saved(tmp_path, r"\input{model}"))
     assert model.states == ("S", "I")
     assert [("model.tex:1:4" in warning, "Windows-1252" in warning) for warning in model.warnings] == [(True, True)]
+
+
+def test_a_refusal_names_the_code_page_that_was_assumed(tmp_path):
+    (path := tmp_path / "paper.tex").write_bytes("$$S' = Γ - βS$$".encode("cp1253"))
+    with pytest.raises(InputError, match=r"(?s)cannot be read here.*Windows-1252.*UTF-8"):
+        load(path)

@@ -10,6 +10,7 @@ from symbolic_epi._read.manuscript.tokens import CLOSING, OPENING, Token, Tokens
 
 Chain: TypeAlias = tuple[list[Tokens], list[str]]
 _LONGEST_DERIVATIVE = 30
+_LONGEST_DIAGONAL = 50
 _ARGUMENTS = re.compile(r"\([^-+()]*\)")
 
 
@@ -40,6 +41,10 @@ def sides_of(tokens: Tokens) -> Chain:
 
 
 def matrix_rows(side: Tokens) -> list[list[Tokens]]:
+    at = next((at for at in (1, 4, 7) if joined(side[:at]) in ("diag", r"\diag", r"\mathrm{diag}")), 0)
+    if at and 1 < len(cells := split(inside(side[at:], "(", "[", r"\{") or (), ",")) <= _LONGEST_DIAGONAL:
+        zero = side[0].saying("0")
+        return [[cell if i == j else zero for j in range(len(cells))] for i, cell in enumerate(cells)]
     body = inside(inside(side, "(", "[") or side, r"\matrix")
     return [split(row, COLUMN) for row in split(body or (), ROW) if row]
 

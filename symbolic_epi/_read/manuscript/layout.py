@@ -48,6 +48,8 @@ _SAME = {
         ROW: "cr newline",
         WORDS: "Rightarrow implies iff Leftrightarrow Longrightarrow Longleftrightarrow forall therefore",
         "d": "dd",
+        "(": "lparen",
+        ")": "rparen",
         "[": "lbrack",
         "]": "rbrack",
         r"\{": "lbrace",

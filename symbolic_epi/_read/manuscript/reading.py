@@ -10,7 +10,7 @@ from symbolic_epi._read.fields import Field, KeyPath, Source
 from symbolic_epi._read.manuscript.definitions import Definitions
 from symbolic_epi._read.manuscript.equilibria import Equilibria
 from symbolic_epi._read.manuscript.links import states_of
-from symbolic_epi._read.manuscript.macros import expanded
+from symbolic_epi._read.manuscript.macros import Expanded, expanded
 from symbolic_epi._read.manuscript.markers import Markers
 from symbolic_epi._read.manuscript.matrices import marked_claims, matrix_claims
 from symbolic_epi._read.manuscript.passages import find_passages, is_whole_claim
@@ -61,7 +61,17 @@ class _Document(Source):
 
 
 def read_manuscript(name: str, content: str, file: str, is_markdown: bool) -> ModelData:
-    tokens, notes, warnings = expanded(Origin(file, content), is_markdown)
+    source = expanded(Origin(file, content), is_markdown)
+    try:
+        return _read(name, source, file)
+    except InputError as error:
+        # A letter of another code page is refused as some other character.
+        problem, remedy, *place = error.args
+        raise InputError(problem, " ".join([remedy, *source.warnings[:1]]), *place) from None
+
+
+def _read(name: str, source: Expanded, file: str) -> ModelData:
+    tokens, notes, warnings = source
     markers, statements = Markers(tokens), find_statements(find_passages(tokens))
     tables = {key: markers.table(key) for key in _TABLES}
     declared = {*markers.names("names"), *markers.names("parameters")}

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from symbolic_epi._read.manuscript.derivatives import differentiated
 from symbolic_epi._read.manuscript.forms import in_usual_form, sides_of
 from symbolic_epi._read.manuscript.layout import COLUMN, GAP, OPERATORS, RELATIONS, ROW, WORDS, is_unfinished, plain
 from symbolic_epi._read.manuscript.passages import Passage
@@ -12,6 +13,7 @@ from symbolic_epi._read.manuscript.symbols import whole_symbol
 from symbolic_epi._read.manuscript.tokens import CLOSING, OPENING, Token, Tokens, inside, text_at
 
 MAX_STATEMENTS = 20_000
+MAX_EQUALITIES = 5_000
 MAX_LENGTH = 20_000
 DOUBT = r"\doubt"
 _SOFT = (ROW, COLUMN, GAP)
@@ -82,12 +84,19 @@ def find_statements(passages: list[Passage]) -> list[Statement]:
                 found.append(Statement(sides, relations, start, passage, lead, len(found)))
             if len(found) > MAX_STATEMENTS:
                 raise whole[0].error(f"there are more than {MAX_STATEMENTS:,} formulas", "Give one chapter alone.")
+    if len(equations := [statement for statement in found if "=" in statement.relations]) > MAX_EQUALITIES:
+        problem = f"more than {MAX_EQUALITIES:,} formulas are equations"
+        raise equations[MAX_EQUALITIES].start.error(problem, "Give one chapter alone.")
     return found
 
 
 def _is_said_to_be(before: Passage, name: Tokens, passage: Passage, tokens: Tokens) -> bool:
     """As in "where $N$ is given by $S + I$", but not "$a$ is $k$ times as large"."""
-    if before.is_display or not _BEING.fullmatch(passage.prose) or not whole_symbol(name[:-1]):
+    if before.is_display or not _BEING.fullmatch(passage.prose.strip("& ")):
+        return False
+    if differentiated(name[:-1]):
+        return "=" in passage.prose
+    if not whole_symbol(name[:-1]):
         return False
     if _OBJECT.search(before.sentence):
         return False

@@ -119,6 +119,8 @@ def _with_scripts(symbol: Symbol, tokens: Tokens, at: int) -> tuple[Symbol, int]
             symbol, at = replace(symbol, dots=symbol.dots + 1, is_primed=True), at + 1
             continue
         script, at = _argument(tokens, at + 1)
+        while sign == "^" and len(script) > 1 and script[-1].text in ("'", r"\prime") and script[0].text == "*":
+            symbol, script = replace(symbol, dots=symbol.dots + 1, is_primed=True), script[:-1]
         written = joined(script).replace("{", "").replace("}", "")
         if sign == "_":
             if not label(script) or is_other_time(script):

@@ -161,6 +161,10 @@ def _refuse_leftovers(system: Group, statements: list[Statement], links: Links) 
         if statement in own:
             if any(derivatives_within(side[-30:]) - links.states for side in statement.sides[1:-1]):
                 raise statement.start.error("two equations seem to run together here", "Part them with a comma.")
+            if _goes_on(statement, statements[statement.position + 1 : statement.position + 2], links):
+                raise statement.start.error(
+                    "this equation seems to go on outside its maths", "Write it as one formula."
+                )
             continue
         left, is_beside = statement.sides[0], statement.passage in passages
         if joined(left) in indices and statement.relations[:1] in (["="], [r"\in"]):
@@ -195,6 +199,21 @@ def _refuse_lost_equation(statement: Statement, is_beside: bool, missing: set[st
         is_at_rest = joined(sides[-1]) == "0"
         if not is_at_rest and (len(sides) > 1 or is_beside):
             raise statement.start.error(f"the system uses `{state.name}`, but this cannot be its equation", _FORM)
+
+
+def _goes_on(statement: Statement, following: list[Statement], links: Links) -> bool:
+    """Whether a term or a factor follows it, in the prose or as maths of its own."""
+    passage = statement.passage
+    if following and following[0].passage is passage:
+        return False
+    if not passage.is_display and (passage.after in links.states or re.fullmatch(r"\+ ?\w{1,3}", passage.after)):
+        return True
+    if not following or following[0].relations or links.states.isdisjoint(links.names(piece := following[0].sides[0])):
+        return False
+    if passage.is_display:
+        is_tuple = any(token.text == "," for token in piece)
+        return following[0].passage.is_display and not is_tuple and (not passage.after or piece[0].text in ("+", "-"))
+    return passage.after in ("", "+", "-") and following[0].start.line == passage.tokens[-1].line
 
 
 def _is_unknown_form(statement: Statement, links: Links) -> bool:

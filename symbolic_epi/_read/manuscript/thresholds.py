@@ -30,6 +30,7 @@ class Printed(NamedTuple):
     statement: Statement
     formulas: dict[Expr, Token]
     is_squared: bool
+    is_reduced: bool
 
     @property
     def is_basic(self) -> bool:
@@ -66,7 +67,7 @@ def threshold_claims(
         is_controlled = bool(controls) and (not p.is_basic or bool(set(used([p])) & set(controls)))
         result = ("Rc" if is_controlled else "R0") + "^2" * p.is_squared
         result = f"ngm.{result}" if result[:2] in resolver.own else result
-        if not controls and _UNCONTROLLED.search(p.statement.lead) and p.formulas:
+        if not controls and (p.is_reduced or _UNCONTROLLED.search(p.statement.lead)) and p.formulas:
             remedy = "name them with a comment such as % controls: u"
             p.statement.why_not.append(f"it seems to leave out some controls; {remedy}")
             continue
@@ -116,7 +117,8 @@ def _printed(
         return None
     if _is_coordinate(symbol, statement, statements, starts):
         return None
-    if is_special_case(statement, statements, resolver):
+    is_reduced = is_special_case(statement, statements, resolver)
+    if is_reduced and not _is_without_controls(symbol, statement, statements):
         statement.is_special_case = True
         statement.why_not.append("it seems to be about a special case or a part of the model")
         return None
@@ -128,7 +130,17 @@ def _printed(
             except Unsure as reason:
                 statement.why_not.append(str(reason))
     is_squared = joined(symbol.exponent) == "2" and f"{symbol.name}_2" not in resolver.vocabulary.known
-    return Printed(symbol if is_squared else symbol.labelled() or symbol, statement, formulas, is_squared)
+    return Printed(symbol if is_squared else symbol.labelled() or symbol, statement, formulas, is_squared, is_reduced)
+
+
+def _is_without_controls(symbol: Symbol, statement: Statement, statements: list[Statement]) -> bool:
+    """As in "when u = 0, R_c reduces to R_0 = ...", if no R_0 was given in between."""
+    if symbol.sub not in ("0", "o") or _PARTIAL.search(statement.lead.replace("reduces to", "")):
+        return False
+    for other in reversed(statements[max(0, statement.position - 10) : statement.position]):
+        if len(other.equal_sides) > 1 and (head := whole_symbol(other.sides[0])) and head.base == "R":
+            return head.sub.lower() in _CONTROLLED
+    return False
 
 
 def _is_number(symbol: Symbol, statement: Statement, resolver: Resolver) -> bool:

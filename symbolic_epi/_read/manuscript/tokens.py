@@ -14,8 +14,9 @@ from symbolic_epi._syntax.tokens import GREEK, INVISIBLE, MINUS_SIGNS, PRIMES, e
 MARKER_KEYS = "claim read names parameters infected controls assume where values initial disease_free new_infections"
 _MARKER = re.compile(rf"%+\s*({'|'.join(MARKER_KEYS.split())})\s*:(.*)")
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "₀-₉ₐ-ₜᵢ-ᵥ"
+_MARKS = {"\u0307": r"\dot", "\u0302": r"\hat", "\u0303": r"\tilde", "\u0304": r"\bar", "\u0305": r"\bar"}
 _TOKEN = re.compile(
-    rf"""(?P<plain>[!"#$&-\[\]-~]+)
+    rf"""(?P<marked>\w[{"".join(_MARKS)}])|(?P<plain>(?:[!"#$&-\[\]-~](?![{"".join(_MARKS)}]))++)
     |(?P<hidden>\\begin\{{(?P<kind>verbatim|comment|lstlisting|minted|[BL]?Verbatim|alltt|filecontents)\*?\}}
         .*?(?:\\end\{{(?P=kind)\*?\}}|\Z)
         |\\(?:url|href|path|lstinline|Sexpr)\{{[^{{}}\n]*+\}}
@@ -104,7 +105,17 @@ def tokenize(origin: Origin, is_markdown: bool = False) -> Iterator[Token]:
         elif written == _HEADING:
             yield from token.saying(r"\section")
         elif not spaced:
-            yield token if written.isascii() else token._replace(text=_plain(written))
+            yield from [token] if written.isascii() else token.saying(*_spelled(written))
+
+
+def _spelled(written: str) -> list[str]:
+    """With fractions, and letters that have an accent of mathematics, as LaTeX."""
+    parts = unicodedata.normalize("NFKD", written)
+    if re.fullmatch("[0-9]⁄[0-9]", parts):
+        return [r"\frac", parts[0], parts[2]]
+    if len(parts) == 2 and parts[1] in _MARKS and (len(written) == 2 or parts[1] == "\u0307"):
+        return [_MARKS[parts[1]], _plain(parts[0])]
+    return [_plain(written)]
 
 
 def _plain(character: str) -> str:
