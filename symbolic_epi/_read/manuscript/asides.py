@@ -47,7 +47,7 @@ def _is_linear(group: Group, links: Links) -> bool:
         rights = [parse(equation.right, context, equation.statement.start) for equation in group]
     except InputError:
         return False
-    is_hidden = any(links.has_states(name) for name in set(names(*rights)) - links.states)
+    is_hidden = any(links.has_states(name, group[-1].statement) for name in set(names(*rights)) - links.states)
     return not is_hidden and all(_degree(right, links.states) < 2 for right in rights)
 
 

@@ -53,9 +53,10 @@ class Links:
                 raise tokens[0].error(f"this formula rests on more than {_MOST_NAMES:,} names", "Use a model file.")
         return found
 
-    def has_states(self, name: str) -> bool:
-        """Whether some formula for this name has states in it."""
-        return any(not self.states.isdisjoint(self._reached(s.sides[1])) for s in self.formulas.get(name, ())[:3])
+    def has_states(self, name: str, last: Statement) -> bool:
+        """Whether a formula for this name, up to the section of that statement, has states in it."""
+        found = [s for s in self.formulas.get(name, ())[:3] if s.passage.section <= last.passage.section]
+        return any(not self.states.isdisjoint(self._reached(statement.sides[1])) for statement in found)
 
     def used(self, group: Group) -> set[str]:
         return set().union(*(self.uses[equation] for equation in group))
