@@ -55,7 +55,7 @@ TOML = {
     "300,000 keys": lambda: sir("infected = [" + "1," * 900_000 + "]"),
     "5,000 entries": lambda: sir("[values]\n" + lines("k{n} = 1", 5001)),
     "5,000 parameters": lambda: model_text(f"x' = {total('a', 5001)}"),
-    "1,000 entries": lambda: sir(lines('[[claims]]\nthat = "R0 > {n}"', 1001)),
+    "500 entries": lambda: sir(lines('[[claims]]\nthat = "R0 > {n}"', 501)),
     "1,000 assumptions": lambda: sir(f'assume = ["{" and ".join(f"mu < {n + 1}" for n in range(1001))}"]'),
     "200 scenarios": lambda: sir(lines("[scenarios.s{n}]", 201)),
     "name has more than 200": lambda: sir(f"[scenarios.{'s' * 900_000}]\n" + lines("k{n} = 1", 4000)),
@@ -182,6 +182,11 @@ def test_the_steps_of_a_certificate_share_one_clock(certificate, monkeypatch):
     monkeypatch.setattr(verifying, "_WHOLE_SECONDS", -1)
     with pytest.raises(verifying.NotConfirmed, match="limit on time"):
         verifying.verify(sealed(certificate))
+
+
+def test_damage_to_a_certificate_has_its_place():
+    with pytest.raises(verifying.NotConfirmed, match="line 2, column 3"):
+        verifying.verify(b'{"format": 1,\n  // a note\n}')
 
 
 def test_a_large_certificate_needs_a_larger_budget(certificate, tmp_path):

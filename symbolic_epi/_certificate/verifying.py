@@ -81,6 +81,9 @@ def _parsed(content: bytes, place: str) -> dict[str, Any]:
 
     try:
         return dict(typed(json.loads(content, object_pairs_hook=unrepeated), dict))
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise NotConfirmed(f"{place} is damaged: it is not valid JSON at {where}. Write the report again") from None
     except (ValueError, RecursionError, NoResult):
         raise NotConfirmed(f"{place} is damaged: it is not a JSON object") from None
 

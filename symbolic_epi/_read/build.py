@@ -14,7 +14,7 @@ from symbolic_epi._syntax.parser import parse_comparisons
 from symbolic_epi._syntax.tree import Compare, Expr, names
 
 MAX_SCENARIOS = 200
-MAX_CLAIMS = 1000
+MAX_CLAIMS = 500
 MAX_ASSUMPTIONS = 1000
 NAME_TABLES = ("where", "new_infections", "disease_free", "rescale", "values", "initial", "symbols")
 KEYS = ("title", "source", "equations", "infected", "controls", "assume", *NAME_TABLES, "scenarios", "claims")
