@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from benchmarks import coverage, endemic, large, rc, reports, stability
+from benchmarks import coverage, endemic, large, rc, reports, scaling, stability
 from benchmarks.environment import description, missing
 from benchmarks.options import Options
 
@@ -13,6 +13,7 @@ _PARTS = {
     "stability": stability,
     "large": large,
     "reports": reports,
+    "scaling": scaling,
     "coverage": coverage,
 }
 

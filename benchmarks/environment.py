@@ -21,8 +21,10 @@ def missing(parts: Collection[str]) -> list[str]:
         problems.append("error: the part rc needs pyR0compute. Run: pip install -r benchmarks/requirements.txt")
     if "endemic" in parts and shutil.which("maxima") is None:
         problems.append("error: the part endemic needs maxima on the PATH. On Debian, run: apt-get install maxima")
-    if ("large" in parts or "reports" in parts) and our_command() is None:
-        problems.append("error: the parts large and reports need the symbolic-epi command. Run: pip install -e .")
+    if {"large", "reports", "scaling"}.intersection(parts) and our_command() is None:
+        problems.append("error: large, reports and scaling need the symbolic-epi command. Run: pip install -e .")
+    if "scaling" in parts and util.find_spec("libsbml") is None:
+        problems.append('error: the part scaling needs python-libsbml. Run: pip install -e ".[sbml]"')
     return [*problems, "Or name only the other parts; --help lists them."] if problems else []
 
 
