@@ -4,6 +4,7 @@ import json
 import math
 import os
 from fractions import Fraction
+from itertools import chain, count
 
 import pytest
 from cases import TESTS, model_text, run, show
@@ -17,6 +18,8 @@ from symbolic_epi._algebra.probe import PRIME, Probe
 from symbolic_epi._certificate import verifying
 from symbolic_epi._errors import InputError
 from symbolic_epi._read.files import load
+from symbolic_epi._report.files import report_files
+from symbolic_epi._report.options import Options
 from symbolic_epi._syntax.parser import parse_expression
 
 VALUES = "[values]\nbeta = 2\nmu = 0.1\ngamma = 0.5\n"
@@ -26,12 +29,12 @@ def sir(rest="", force="beta*I"):
     return model_text(f"S' = mu - {force}*S - mu*S; I' = {force}*S - (gamma + mu)*I", rest)
 
 
-def lines(form, count):
-    return "".join(form.format(n=n, next=n + 1) + "\n" for n in range(count))
+def lines(form, times):
+    return "".join(form.format(n=n, next=n + 1) + "\n" for n in range(times))
 
 
-def total(name, count):
-    return "+".join(f"{name}{n}" for n in range(count))
+def total(name, times):
+    return "+".join(f"{name}{n}" for n in range(times))
 
 
 def applied(operator, content):
@@ -157,6 +160,19 @@ def test_memory_is_a_last_guard(monkeypatch):
         meter.spend(10_000)
     with meter.step():
         meter.spend(10_000)
+
+
+@pytest.mark.parametrize("calm", [10, 30])
+def test_a_process_that_keeps_growing_still_gets_its_report(tmp_path, monkeypatch, calm):
+    peaks = chain([0] * (calm + 1), count(10**12))
+    monkeypatch.setattr(budget, "_peak_bytes", lambda: next(peaks))
+    (path := tmp_path / "model.toml").write_text(sir(), encoding="utf-8")
+    assert "limit on memory" in report_files(load(path), Options(formats=[]))["results.json"]
+
+
+def test_a_budget_too_small_for_any_report(tmp_path):
+    status, _, err = run("report", "dengue-sir", "-o", tmp_path, "--budget", 1e-7)
+    assert (status, "Raise --budget" in err, "Traceback" in err) == (2, True, False)
 
 
 @pytest.fixture

@@ -37,12 +37,13 @@ class Meter:
         """`slack` allows more work, in the same time and memory. `whole_seconds` is for all steps together."""
         self.scale = scale * slack
         self._most_terms = MOST_TERMS * self.scale
-        self._left = STEP_WORK * self.scale
-        self._deadline, self._end = float("inf"), time.process_time() + whole_seconds * scale
+        self._left, self._may_give_up = STEP_WORK * max(self.scale, 1), False
+        self._deadline, self._end = float("inf"), time.process_time() + whole_seconds * max(scale, 1)
         self._weight = 1.0
         self._unguarded = 0
-        self._seconds = STEP_SECONDS * scale
-        self._most_bytes = max(_MOST_BYTES * max(scale, 1), _peak_bytes() + _LEAST_ROOM)
+        self._room = max(scale, 1)  # a small budget must not leave results to the clock
+        self._seconds = STEP_SECONDS * self._room
+        self._most_bytes = max(_MOST_BYTES * self._room, _peak_bytes() + _LEAST_ROOM)
 
     def widen(self, variables: int) -> None:
         """A term takes a byte for every variable of the ring, so in a wide one each costs more."""
@@ -61,7 +62,7 @@ class Meter:
         """For a long loop that does no algebra."""
         if time.process_time() > min(self._deadline, self._end):
             raise OverBudget("time")
-        if (peak := _peak_bytes()) > self._most_bytes:
+        if self._may_give_up and (peak := _peak_bytes()) > self._most_bytes:
             self._most_bytes = peak  # later steps may reuse what this one frees
             raise OverBudget("memory")
         self._unguarded = 0
@@ -71,10 +72,14 @@ class Meter:
             raise OverBudget("the size of a formula")
 
     @contextmanager
-    def step(self) -> Iterator[None]:
-        """A whole budget. The step that it interrupts is not charged."""
-        left, seconds = self._left, self._deadline - time.process_time()
-        self._left, self._deadline = STEP_WORK * self.scale, time.process_time() + self._seconds
+    def step(self, essential: bool = False) -> Iterator[None]:
+        """A whole budget. The step that it interrupts is not charged.
+
+        A report is lost with an `essential` step, so that one is not stopped for the time and memory that others took.
+        """
+        left, seconds, may_give_up = self._left, self._deadline - time.process_time(), self._may_give_up
+        self._left, self._may_give_up = STEP_WORK * self.scale, not essential
+        self._deadline = time.process_time() + (STEP_SECONDS * self._room if essential else self._seconds)
         try:
             yield
         except MemoryError:
@@ -84,8 +89,8 @@ class Meter:
         finally:
             if time.process_time() > self._deadline:
                 # A model that runs out one clock tends to run out those of dozens of steps.
-                self._seconds = max(self._seconds / 4, min(self._seconds, self.scale))
-            self._left, self._deadline = left, time.process_time() + seconds
+                self._seconds = max(self._seconds / 4, self._room)
+            self._left, self._deadline, self._may_give_up = left, time.process_time() + seconds, may_give_up
 
     @contextmanager
     def attempt(self, work: int) -> Iterator[None]:

@@ -13,5 +13,5 @@ from symbolic_epi._certificate.writing import Proved, certificate
 def certificate_for(study: Study, results: Iterable[Result]) -> str:
     proved = [Proved(result.name, result.theorem, result.provided) for result in results if result.theorem]
     sick = optional(infected, study)
-    with study.field.meter.step():
+    with study.field.meter.step(essential=True):
         return certificate(setting(study).dynamics, parameters(study), sick.states if sick else (), proved)

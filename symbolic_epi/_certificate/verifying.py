@@ -99,7 +99,8 @@ def verify(content: bytes, results: bytes | None = None, budget: float = 1.0) ->
     with _checking("the model"):
         require(list(document) == _KEYS, "the file has the parts of a certificate")
         meter = Meter(budget, _SLACK, _WHOLE_SECONDS)
-        replay, steps = Replay(document["model"], meter), typed(document["steps"], list)
+        with meter.step():
+            replay, steps = Replay(document["model"], meter), typed(document["steps"], list)
     for step in steps:
         with _checking(f"step {len(replay.theorems) + 1}"), replay.field.meter.step():
             replay.take(step)

@@ -15,6 +15,7 @@ from symbolic_epi._analysis.simulation import checked_time
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._check.checker import reserve_names
 from symbolic_epi._check.findings import findings, questions
+from symbolic_epi._errors import InputError
 from symbolic_epi._model import ModelData
 from symbolic_epi._read.overrides import with_values
 from symbolic_epi._report.article import Article
@@ -28,6 +29,7 @@ from symbolic_epi._report.options import Options
 from symbolic_epi._report.outline import chosen_sections
 from symbolic_epi._report.typeset.render import template_folder
 from symbolic_epi._report.typeset.sandbox import check_folder
+from symbolic_epi._syntax.reasons import NoResult
 from symbolic_epi._syntax.tree import Sym
 
 
@@ -44,6 +46,14 @@ def checked_options(options: Options) -> Options:
 
 def report_files(model: ModelData, options: Options, progress: Progress = nullcontext) -> dict[str, str | bytes]:
     """Each file's name and content."""
+    try:
+        return _files(model, options, progress)
+    except NoResult as failure:
+        remedy = "Raise --budget, or ask for single results with show."
+        raise InputError(f"no report can be written for {model.name}, as {failure}", remedy) from None
+
+
+def _files(model: ModelData, options: Options, progress: Progress) -> dict[str, str | bytes]:
     options, study = checked_options(options), Study(model, options.budget)
     reserve_names(study, questions(model.claims))
     scenarios = {name: with_values(model, name, {}) for name in model.scenarios}

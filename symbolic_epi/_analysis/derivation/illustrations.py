@@ -37,12 +37,12 @@ def illustrate(
     desk = Desk(study, Numbers(study, study.model))
     models = dict([(None, study.model), *scenarios.items()])
     desk.results = derivation.results
-    with progress("simulations"), study.field.meter.step():
+    with progress("simulations"), study.field.meter.step(essential=True):
         simulation = simulation_section(study, models, derivation.scenarios, until)
-    with progress("diagrams"), study.field.meter.step():
+    with progress("diagrams"), study.field.meter.step(essential=True):
         flows, branches = flow_diagram(desk), branch_diagram(desk)
-    with progress("sensitivity"), study.field.meter.step():
+    with progress("sensitivity"), study.field.meter.step(essential=True):
         sensitivity = sensitivity_section(desk)
-    with progress("series solutions"), study.field.meter.step():
+    with progress("series solutions"), study.field.meter.step(essential=True):
         series = series_section(desk, simulation.until or None) if with_series else None
     return Illustrations(simulation, flows, branches, sensitivity, series)

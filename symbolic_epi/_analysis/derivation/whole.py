@@ -68,27 +68,30 @@ def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress)
     desk = Desk(study, Numbers(study, study.model))
     letters: dict[str, Expr] = {role: Sym(study.names.letter(*wishes)) for role, wishes in _LETTERS.items()}
     variable, sick = Sym(eigenvalue_name(study)), optional(infected, study)
-    with progress("the disease-free equilibrium"), study.field.meter.step():
+    with progress("the disease-free equilibrium"), study.field.meter.step(essential=True):
         model, free = model_section(desk), free_section(desk)
-    with progress("reproduction numbers"), study.field.meter.step():
+    with progress("reproduction numbers"), study.field.meter.step(essential=True):
         generation = generation_section(desk, variable)
         jacobian = optional(_jacobian, study) if len(study.states) <= LARGEST_MATRIX else None
-    with progress("stability of the disease-free equilibrium"), study.field.meter.step():
+    with progress("stability of the disease-free equilibrium"), study.field.meter.step(essential=True):
         exists = free.point.status == "proved"
         free_stability = optional(stability_section, desk, "dfe", sick.states, variable) if sick and exists else None
     equilibria = []
     for state in [*single_strains(study)[:_MOST_STRAINS], None]:
-        with progress(f"only({state})" if state else "the endemic equilibrium"), study.field.meter.step():
+        with progress(f"only({state})" if state else "the endemic equilibrium"), study.field.meter.step(essential=True):
             equilibria.append(equilibrium_section(desk, state, variable))
-    with progress("the bifurcation"), study.field.meter.step():
+    with progress("the bifurcation"), study.field.meter.step(essential=True):
         bifurcation = optional(bifurcation_section, desk)
         closed = desk("endemic").status == "undefined" and desk("final_size").status == "proved"
-    with progress("well-posedness"), study.field.meter.step():  # last, so that its names stay out of other formulas
+    with (
+        progress("well-posedness"),
+        study.field.meter.step(essential=True),
+    ):  # last, so that its names stay out of other formulas
         region = optional(region_section, desk)
-    with progress("global stability of the disease-free equilibrium"), study.field.meter.step():
+    with progress("global stability of the disease-free equilibrium"), study.field.meter.step(essential=True):
         extinction = optional(extinction_section, desk) if region and free_stability else None
     scalars = _scalars(study)
-    with progress("numbers"), study.field.meter.step():
+    with progress("numbers"), study.field.meter.step(essential=True):
         names = [name for name, _, _ in scalars], ["dfe", *(section.name for section in equilibria)]
         desks = {None: desk} | {name: Desk(study, Numbers(study, values)) for name, values in scenarios.items()}
         numbers = [scenario(own, name, *names) for name, own in desks.items()]
