@@ -82,7 +82,8 @@ def opened(browser, folder, width):
 
 
 def pdf_text(path):
-    return subprocess.run(["pdftotext", "-raw", path, "-"], capture_output=True, check=True, text=True).stdout
+    text = subprocess.run(["pdftotext", "-raw", path, "-"], capture_output=True, check=True, text=True).stdout
+    return text.replace("\f", "\n")
 
 
 def word_tree(content):
