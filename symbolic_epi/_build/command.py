@@ -86,7 +86,7 @@ class _Run:
         for task in tasks:
             name, manifest = task.model.name, task.stored.manifest
             if manifest and not force and task.stored.is_current(self._memo.confirmed(name)):
-                self._finish(task, manifest.summary, f"{task.stored.folder} is unchanged, and skipped")
+                self._announce(task, manifest.summary, f"{task.stored.folder} is unchanged, and skipped")
             else:
                 due.append(task)
         with closing(self._outcomes([task.model for task in due], jobs)) as outcomes:
@@ -108,7 +108,7 @@ class _Run:
             self._fail(task.source, outcome)
         elif self._check:
             changes = list(stored.changes(outcome, stated_numbers(task.model)))
-            self._finish(task, outcome.summary, f"{stored.folder} is up to date", changes)
+            self._announce(task, outcome.summary, f"{stored.folder} is up to date", changes)
         else:
             try:
                 confirmed = stored.replace(outcome, recorded_name(task.source.path, self._output))
@@ -116,9 +116,9 @@ class _Run:
                 self._fail(task.source, Failure.of(error))
                 return
             news = f"wrote {stored.folder} ({', '.join(self._options.formats)})"
-            self._finish(task, outcome.summary, news, confirmed=confirmed)
+            self._announce(task, outcome.summary, news, confirmed=confirmed)
 
-    def _finish(
+    def _announce(
         self, task: _Task, summary: Summary, news: str, changes: Sequence[str] = (), confirmed: Sequence[str] = ()
     ) -> None:
         name, stored = task.model.name, task.stored
