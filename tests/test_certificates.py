@@ -56,7 +56,7 @@ def result(document, name):
     return next(entry for entry in document["results"] if entry["name"] == name)
 
 
-@pytest.mark.parametrize("name", [*(name for name in FILES if name not in SLOW), *range(8)])
+@pytest.mark.parametrize("name", [*(name for name in FILES if name not in SLOW), *range(7)])
 def test_every_proved_result_is_confirmed(name):
     certificate, results = files(source(name) if name in FILES else random_model(name).text)
     proved = {

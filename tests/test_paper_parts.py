@@ -142,7 +142,8 @@ def test_a_shorter_report_still_defines_its_symbols(analysis, tmp_path, options)
 
 def test_a_brief_report_keeps_a_hypothesis_that_fails(tmp_path):
     options = {"detail": "brief", "sections": ["reproduction"]}
-    text = analyze(Model.load("dengue-two-serotypes")).report(tmp_path, ["md"], **options)[0].read_text("utf-8")
+    leaking = Model("S' = mu - beta*I - mu*S\nI' = beta*I - (gamma + mu)*I", infected=["I"])
+    text = analyze(leaking).report(tmp_path, ["md"], **options)[0].read_text("utf-8")
     assert "| fails: " in text
 
 
