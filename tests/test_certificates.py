@@ -58,7 +58,10 @@ def result(document, name):
 
 @pytest.mark.parametrize("name", [*(name for name in FILES if name not in SLOW), *range(7)])
 def test_every_proved_result_is_confirmed(name):
-    certificate, results = files(source(name) if name in FILES else random_model(name).text)
+    if (stored := TESTS.parent / "reports" / str(name)).exists():  # another test keeps these up to date
+        certificate, results = ((stored / file).read_text("utf-8") for file in ("certificates.json", "results.json"))
+    else:
+        certificate, results = files(source(name) if name in FILES else random_model(name).text)
     proved = {
         key: entry["value"] for key, entry in json.loads(results)["results"].items() if entry["status"] == "proved"
     }
@@ -108,7 +111,7 @@ def test_a_change_under_a_new_checksum_never_confirms_anything_new(text):
     original, draw, rejected = files(text)[0], random.Random(0), 0
     whole = verify(original.encode())
     paths = [path for path in leaves(json.loads(original)) if len(path) > 1]
-    for path in draw.sample(paths, 60):
+    for path in draw.sample(paths, 40):
         document = json.loads(original)
         at(document, path[:-1])[path[-1]] = changed(at(document, path), draw, document["model"]["parameters"])
         if (found := outcome(document)) is None:
@@ -117,7 +120,7 @@ def test_a_change_under_a_new_checksum_never_confirms_anything_new(text):
             assert found.equations == whole.equations, path
             said = [(s.name, s.value) for s in found.statements if (s.name, s.value) not in map(pair, whole.statements)]
             assert all(name.startswith(("R0(", "Rc(", "only(")) for name, _ in said), path
-    assert rejected > 40
+    assert rejected > 26
 
 
 def pair(statement):

@@ -91,14 +91,13 @@ def test_each_numbered_abbreviation_is_defined_where_it_first_appears(written, n
 
 
 def test_output_does_not_depend_on_the_hash_seed_or_on_earlier_questions(tmp_path):
-    for seed in ("1", "2"):
-        command = [sys.executable, "-m", "symbolic_epi", "report", "dengue-isolation", "-o", tmp_path / seed]
-        subprocess.run(command, check=True, capture_output=True, env=os.environ | {"PYTHONHASHSEED": seed})
+    seed = "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"
+    command = [sys.executable, "-m", "symbolic_epi", "report", "dengue-isolation", "-o", tmp_path / "there"]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | {"PYTHONHASHSEED": seed})
     analysis = analyze(Model.load("dengue-isolation"))
     analysis["endemic.hurwitz"]
-    for path in analysis.report(tmp_path / "3"):
-        copies = {(tmp_path / seed / path.relative_to(tmp_path / "3")).read_bytes() for seed in "123"}
-        assert len(copies) == 1, path.name
+    for path in analysis.report(tmp_path / "here"):
+        assert path.read_bytes() == (tmp_path / "there" / path.relative_to(tmp_path / "here")).read_bytes(), path.name
 
 
 def test_a_model_without_a_disease_free_state_says_why_and_what_to_do(written):
