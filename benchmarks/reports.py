@@ -19,7 +19,7 @@ def run(options: Options) -> str:
     for path in models(options):
         progress("reports", path.stem)
         with TemporaryDirectory() as folder:
-            ours = run_ours(["report", path, "-o", folder], options.repeats)
+            ours = run_ours(["report", path, "-o", folder, "--force"], options.repeats)
         ratio = ours.cpu / yardstick.cpu
         verdicts.append(not ours.failure and ratio <= _TARGET)
         figures = [duration(ours.cpu), duration(ours.wall), f"{ours.megabytes:.0f} MB", ours.failure or times(ratio)]
