@@ -128,3 +128,20 @@ def test_no_sampled_point_contradicts_a_proved_sign(field, assumed):
             )
             assert sign & allowed, f"{text} is {oracle.shown(number)} at {oracle.shown(point)}"
     assert decided > 25
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_long_polynomial_over_a_short_one_is_in_lowest_terms(field, seed):
+    draw = random.Random(seed)
+    brackets = ["(a + 1)", "(2*b - 3*c)", "(a^2*b^2 + c^2*p^2 + 1)", "(p - a)", "c", "6", "(-4)"]
+    long = "*".join(["((a + 2*b + c - p + 1)^6 + 7)", *draw.choices(brackets, k=4)])
+    short = "*".join(["(a + 1)", *draw.choices(brackets, k=3)])
+    top, bottom = read(field, long), read(field, short)
+    quotient = top / bottom
+    assert quotient * bottom == top
+    above, below = (
+        sympy.Poly(sympy.parse_expr(text.replace("^", "**")), *sympy.symbols("a b c p")) for text in (long, short)
+    )
+    expected = below.exquo(below.gcd(above))
+    assert abs(at_point(field, quotient.denominator)) == abs(expected(*POINT.values()))
+    assert quotient == -top / -bottom

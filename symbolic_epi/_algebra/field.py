@@ -244,14 +244,17 @@ class Field:
         # No atom is made for zero, but two can vanish on different roots of one polynomial.
         if (top.length == 1 and not self.algebraic(top)) or self.fingerprint(top):
             return False
+        return self._vanishes(top)
+
+    def _vanishes(self, top: Rat) -> bool:
         while top:
             index = self.newest(top, lambda i: self.atoms[i].kind in ("defined", "radical", "root"))
             if index is None:
                 return False
             if self.atoms[index].kind != "defined":
                 return all(map(self.is_zero, self.reduce(top, index)))
-            coefficients = top.coefficients(index)
-            if all(not c or self.fingerprint(c) == 0 for c in coefficients) and all(map(self.is_zero, coefficients)):
+            coefficients = sorted(filter(None, top.coefficients(index)), key=lambda c: c.length)
+            if all(self.fingerprint(c) == 0 for c in coefficients) and all(map(self._vanishes, coefficients)):
                 return True  # this atom's meaning played no part
             top = top.substitute_cleared(index, self.atoms[index].parts[0])
         return True

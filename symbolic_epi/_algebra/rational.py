@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import TypeAlias
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 
 from symbolic_epi._algebra.budget import Meter, OverBudget
 
@@ -15,7 +18,8 @@ Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (variable, exponent), by va
 
 _POWER = re.compile(r"x(\d+)(?:\^(\d+))?")
 _GCD_WORK, _FACTOR_WORK = 100, 400  # per term
-_SHORT = 12
+_SHORT, _LONG = 12, 250  # terms
+_EASY_DEGREE = 30  # to factor
 _HIGHEST_DEGREE, _MOST_BITS = 20_000, 400_000  # of a power
 _BITS_PER_WORK = 2000
 _WIDE = 2000  # variables; memory grows with their square
@@ -121,6 +125,8 @@ class Rat:
     def _widened(self, part: fmpz_mpoly) -> fmpz_mpoly:
         if part.is_one():
             return self.ring.unit
+        if len(part) > _LONG:
+            return part.project_to_context(self._context)
         padding = (0,) * (self._context.nvars() - part.context().nvars())
         return self._context.from_dict({powers + padding: c for powers, c in part.terms()})
 
@@ -140,8 +146,23 @@ class Rat:
         if len(a) > 1 and len(b) > 1:
             self.ring.meter.spend(_GCD_WORK * (len(a) + len(b)) + len(a) * len(b) // 8)
             self.ring.meter.spend(int(max(a.total_degree(), b.total_degree())) ** 3 // _GCD_WORK)
-        common = a.gcd(b)
+        short, long = (a, b) if len(a) < len(b) else (b, a)
+        if 1 < len(short) < min(_LONG, len(long) // 4) and short.total_degree() <= _EASY_DEGREE:
+            common = self._gcd_by_division(long, short)
+        else:
+            common = a.gcd(b)
         return (a, b) if common.is_one() else (a / common, b / common)
+
+    def _gcd_by_division(self, long: fmpz_mpoly, short: fmpz_mpoly) -> fmpz_mpoly:
+        """FLINT's gcd unpacks every variable of the ring in every term, and its division does not."""
+        number, factors = self._whole(short)._factor()
+        common = self.ring.context.constant(1 if abs(number) == 1 else math.gcd(number, *map(int, long.coeffs())))
+        for factor, exponent in factors:
+            divisor = factor._parts()[0]
+            with suppress(DomainError):
+                for _ in range(exponent):
+                    long, common = long / divisor, common * divisor
+        return common
 
     def __bool__(self) -> bool:
         return not self._top.is_zero()
@@ -244,7 +265,7 @@ class Rat:
         return self._variables
 
     def as_number(self) -> Fraction | None:
-        if not (self._top.is_constant() and self._bottom.is_constant()):
+        if self.length > 1 or not (self._top.is_constant() and self._bottom.is_constant()):
             return None
         return Fraction(int(self._top.leading_coefficient()), int(self._bottom.leading_coefficient()))
 
@@ -284,9 +305,8 @@ class Rat:
         variable = self.ring.context.gen(index)
         while not rest.is_zero():
             self.ring.meter.spend(3 * len(rest))
-            constant = rest.subs({index: 0})
+            rest, constant = divmod(rest, variable)
             found.append(self._whole(constant))
-            rest = (rest - constant) / variable
         return found
 
     def at_zero(self, indices: Iterable[int]) -> Rat:
@@ -372,6 +392,11 @@ class Rat:
             return [(self / content, 1), *content._factor()[1]]
         self.ring.meter.spend(int(max(top.degrees())) ** 3 // 10)  # a few terms can have a great many factors
         # Over the rationals, as python-flint 0.9 overflows when it sorts integer factors with large coefficients.
-        factors = fmpq_mpoly(top, fmpq_mpoly_ctx.get(("x", self.ring.context.nvars()), "lex")).factor()[1]
-        whole = ((self.ring.context.from_dict({m: c.p for m, c in f.terms()}), int(e)) for f, e in factors)
+        # And in a ring of its own variables alone, which is quicker.
+        used = dict[str | int, str | int](enumerate(sorted(self.variables)))
+        narrow = _context(len(used))
+        moved = top.project_to_context(narrow, {index: place for place, index in used.items()})
+        factors = fmpq_mpoly(moved, fmpq_mpoly_ctx.get(("x", len(used)), "lex")).factor()[1]
+        parts = ((narrow.from_dict({m: c.p for m, c in f.terms()}), int(e)) for f, e in factors)
+        whole = ((f.project_to_context(self.ring.context, used), e) for f, e in parts)
         return sorted(((self._whole(f), e) for f, e in whole), key=lambda pair: repr(pair[0]))

@@ -1,9 +1,10 @@
 r"""What `\epi`, `\epiwhere` and `\epinumber` give for each name."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from symbolic_epi._analysis.derivation.whole import Derivation
@@ -30,10 +31,13 @@ def macro_entries(
     """Each is a kind of entry, a name, and LaTeX. `values` are those of the parameters, by scenario."""
     thresholds = set(names(*(symbol for _, symbol, _ in derivation.scalars if symbol)))
     found: dict[tuple[str, str], str] = {}
+    remark = cache(notation.inline)  # many results share each abbreviation
     for result in _with_entries(list(derivation.results.values()), model):
         # A paper defines its reproduction numbers itself.
         bare = replace(result, where={name: f for name, f in result.where.items() if name not in thresholds})
-        found |= {(kind, result.name): latex for kind, latex in _formula(bare, set(model.where), notation, language)}
+        found |= {
+            (kind, result.name): latex for kind, latex in _formula(bare, set(model.where), remark, notation, language)
+        }
     for scenario in derivation.scenarios:
         own = scenario.results if scenario.name is not None else list(derivation.results.values())
         numbers = {**values[scenario.name], **{result.name: result.number for result in _with_entries(own, model)}}
@@ -58,7 +62,9 @@ def _with_entries(results: Sequence[Result], model: ModelData) -> Iterator[Resul
             yield replace(result, name=result.name.replace("R0", "Rc", 1))
 
 
-def _formula(result: Result, kept: set[str], notation: Notation, language: Language) -> Iterator[tuple[str, str]]:
+def _formula(
+    result: Result, kept: set[str], remark: Callable[[Compare], str], notation: Notation, language: Language
+) -> Iterator[tuple[str, str]]:
     if result.status != "proved" or len(result.branches or ()) > 1:
         yield "why", f"it is {result.status}" if result.status != "proved" else "it has several branches"
     if result.status != "proved":
@@ -72,7 +78,7 @@ def _formula(result: Result, kept: set[str], notation: Notation, language: Langu
         if name in result.where or name in roots
     ]
     latex = in_latex(replace(result, value=value), notation, language)
-    listed = [rf"\ensuremath{{{notation.inline(remark)}}}" for remark in remarks]
+    listed = [rf"\ensuremath{{{remark(equation)}}}" for equation in remarks]
     if result.provided:
         proviso = latex_text(language.say("provided that"))
         listed.append(rf"\mbox{{{proviso}}}\ \ensuremath{{{notation.inline(result.provided)}}}")
