@@ -58,7 +58,7 @@ def _files(model: ModelData, options: Options, progress: Progress) -> dict[str, 
     reserve_names(study, questions(model.claims))
     scenarios = {name: with_values(model, name, {}) for name in model.scenarios}
     derivation = derive(study, scenarios, progress)
-    shown = illustrate(study, derivation, scenarios, options.until, options.series, progress)
+    shown = illustrate(study, derivation, scenarios, options.until, _needed(options), progress)
     checked = findings(study, model, model.claims, progress)
     numbers = {found.name: found.results for found in derivation.scenarios if found.name is not None}
     data = {  # before the templates, which may ask for more results
@@ -82,6 +82,11 @@ def _files(model: ModelData, options: Options, progress: Progress) -> dict[str, 
             values = {name: _parameter_values(study, given) for name, given in [(None, model), *scenarios.items()]}
             files |= articles("tex").parts(macro_entries(model, derivation, values, notation, language))
     return dict(sorted(files.items(), key=lambda file: "/" in file[0]))
+
+
+def _needed(options: Options) -> list[str]:
+    """A user's template may include a section that was not chosen."""
+    return [*(options.sections or ()), *(("numbers", "simulation") if options.templates else ())]
 
 
 def _parameter_values(study: Study, scenario: ModelData) -> dict[str, Fraction]:
