@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from itertools import compress, count
 from typing import TypeAlias
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
@@ -16,7 +16,6 @@ from symbolic_epi._algebra.budget import Meter, OverBudget
 
 Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (variable, exponent), by variable
 
-_POWER = re.compile(r"x(\d+)(?:\^(\d+))?")
 _GCD_WORK, _FACTOR_WORK = 100, 400  # per term
 _SHORT, _LONG = 12, 250  # terms
 _EASY_DEGREE = 30  # to factor
@@ -31,7 +30,7 @@ def _context(width: int) -> fmpz_mpoly_ctx:
 
 
 def _text(polynomial: fmpz_mpoly) -> str:
-    """python-flint 0.9 never frees what `str` takes, which is 8 bytes for every variable of the ring."""
+    """For rare use only: python-flint 0.9 never frees the kilobytes that each call of `str` takes."""
     return "1" if polynomial.is_one() else str(polynomial)
 
 
@@ -107,13 +106,14 @@ class Ring:
 class Rat:
     """A quotient of coprime polynomials, the lower with a positive leading coefficient. `==` compares the form."""
 
-    __slots__ = ("_bottom", "_context", "_key", "_terms", "_top", "_variables", "ring")
+    __slots__ = ("_bottom", "_context", "_hash", "_key", "_terms", "_top", "_variables", "ring")
 
     def __init__(
         self, ring: Ring, top: fmpz_mpoly, bottom: fmpz_mpoly, variables: frozenset[int] | None = None
     ) -> None:
         self.ring, self._top, self._bottom, self._context = ring, top, bottom, ring.context
         self._variables, self._key = variables, ""
+        self._hash: int | None = None
         self._terms: list[tuple[Monomial, int]] | None = None
 
     def _parts(self) -> tuple[fmpz_mpoly, fmpz_mpoly]:
@@ -171,9 +171,10 @@ class Rat:
         return isinstance(other, Rat) and self._parts() == other._parts()
 
     def __hash__(self) -> int:
-        if self.length < _SHORT:
-            return hash(repr(self))
-        return hash((len(self._top), len(self._bottom), self._top.coefficient(len(self._top) // 2), self.variables))
+        if self._hash is None:
+            middle = self._top.coefficient(len(self._top) // 2) if self else 0
+            self._hash = hash((len(self._top), len(self._bottom), middle, self.total_degree, self.variables))
+        return self._hash
 
     def __repr__(self) -> str:
         self._key = self._key or f"({_text(self._top)})/({_text(self._bottom)})"
@@ -257,11 +258,8 @@ class Rat:
     @property
     def variables(self) -> frozenset[int]:
         if self._variables is None:
-            if self.length < _SHORT:  # in a wide ring, text is the quickest way to a short polynomial's variables
-                self._variables = frozenset(int(index) for index, _ in _POWER.findall(repr(self)))
-            else:
-                parts = (self._top, self._bottom)
-                self._variables = frozenset(i for part in parts for i, d in enumerate(part.degrees()) if d > 0)
+            parts = (part for part in (self._top, self._bottom) if not part.is_constant())
+            self._variables = frozenset(index for part in parts for index in compress(count(), part.degrees()))
         return self._variables
 
     def as_number(self) -> Fraction | None:
@@ -278,11 +276,10 @@ class Rat:
         """The numerator's terms."""
         self.ring.meter.spend(50 * len(self._top))
         if self._terms is None:
-            top = repr(self).partition(")/(")[0] if self._key or self.is_polynomial else str(self._top)
-            written = re.split(r" [+-] ", top)
+            used = sorted(self.variables)
             self._terms = [
-                (tuple((int(index), int(power or 1)) for index, power in _POWER.findall(term)), int(coefficient))
-                for term, coefficient in zip(written, self._top.coeffs(), strict=False)
+                (tuple((index, int(powers[index])) for index in used if powers[index]), int(coefficient))
+                for powers, coefficient in zip(self._top.monoms(), self._top.coeffs(), strict=True)
             ]
         return self._terms
 

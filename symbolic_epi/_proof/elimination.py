@@ -5,6 +5,7 @@ The caller chooses the moves. Whatever it chooses, the systems that remain have 
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
@@ -272,9 +273,9 @@ def _first_system(dynamics: Dynamics, problem: Problem) -> System:
     posed += (weight for _, weights in problem.combinations for weight in weights.values())
     new = dynamics.divisors(posed, meaning) - dynamics.divisors(dynamics.rates.values() if posed else ())
     require(all(signs.shows(x, NONZERO) for x in new), "the equations as posed are defined where the model's are")
-    fixed = Point(
-        signs, {**(problem.values or {}), **{field.index(x): v for x, v in problem.fixed.items()}}, longest_sum=1
-    )
+    known = {**(problem.values or {}), **{field.index(x): v for x, v in problem.fixed.items()}}
+    # Sums with numbers in them get no atoms, or each sample point would widen the ring for good.
+    fixed = Point(signs, known, longest_sum=sys.maxsize if problem.values else 1)
     free = [field.index(state) for state in dynamics.live if state not in problem.fixed]
     unknowns = frozenset([*free, *helpers, *problem.solvable])
     balances = [field.reveal(fixed(rate).numerator, unknowns) for rate in [*rates.values(), *problem.totals]]
