@@ -11,6 +11,7 @@ from symbolic_epi._analysis.endemic import absence, absent_with_only, eliminated
 from symbolic_epi._analysis.equilibria import equilibrium
 from symbolic_epi._analysis.generation import generation
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.order import in_order
 from symbolic_epi._analysis.reproduction import controlled, strains
 from symbolic_epi._analysis.stability import arguments, stability_criteria
 from symbolic_epi._analysis.study import Study, optional, step
@@ -42,7 +43,7 @@ def centre(study: Study) -> Centre:
         if not strains(study):
             raise Undefined("no state gets new infections at the disease-free equilibrium")
         raise Undecided("the strains have thresholds of their own, and only the case of one strain is covered")
-    rest, strain, live = found.rest.value, strains(study)[0], found.rest.value.dynamics.live
+    rest, strain, live = found.rest.value, in_order(study, strains(study)[0]), found.rest.value.dynamics.live
     totals = [total for total, _ in fixed_totals(study)]
     if _zeros(study) > len(totals):
         cases = optional(eliminated, study, absent_with_only(study, 0))
@@ -77,7 +78,7 @@ def _parameter(study: Study) -> tuple[str, Theorem[Rat]]:
     in_F = {index for row in ngm.F for entry in row for index in field.symbols(entry)}
     moving = {index for x in ngm.rest.coordinates.values() for index in field.symbols(x)}
     options = []
-    for name in sorted(study.model.parameters, key=lambda name: field.index(name) in elsewhere):
+    for name in sorted(in_order(study, study.model.parameters), key=lambda name: field.index(name) in elsewhere):
         if field.index(name) in in_F - moving and (found := optional(solved_for, study, controlled(study), name)):
             slope = Point(ngm.signs, {}).gradient(controlled(study).radius.value.below[-1], field[name].variables)
             if all(ngm.signs(value) != POSITIVE for value in slope.values()):

@@ -6,6 +6,7 @@ from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NONZERO, within
 from symbolic_epi._analysis.endemic import helper_names
+from symbolic_epi._analysis.order import places
 from symbolic_epi._analysis.reproduction import strain_numbers
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.thresholds import with_number_inside, with_thresholds
@@ -66,7 +67,8 @@ def _forms(study: Study, cases: Cases) -> dict[int, Rat]:
         options += [(tidy.cost(tidy(x)) + 2, unknown, x) for unknown, x in solved.items()]
         local = _from_equations(study, cases) if small else ()
         options += [(tidy.cost(tidy(x)) + 4 * (not own), u, x) for u, x, own in local if u in solved]
-    ranked = [(unknown, x, field.symbols(x) & unknowns) for _, unknown, x in sorted(options, key=lambda o: o[:2])]
+    options.sort(key=lambda option: (round(option[0], 6), places(study)(option[1])))
+    ranked = [(unknown, x, field.symbols(x) & unknowns) for _, unknown, x in options]
     while not forms.keys() >= solved.keys() & study.states.keys():
         known = {*forms, *system.unknowns}
         unknown, forms[unknown] = next((u, x) for u, x, needs in ranked if u not in forms and needs <= known)

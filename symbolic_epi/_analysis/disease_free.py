@@ -13,6 +13,7 @@ from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE
 from symbolic_epi._analysis.bounds import demand, demand_real
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.network import network
+from symbolic_epi._analysis.order import in_order, places
 from symbolic_epi._analysis.setting import Setting, file_values, written_setting
 from symbolic_epi._analysis.solver import Strategy
 from symbolic_epi._analysis.study import Study, optional, step
@@ -69,9 +70,9 @@ def susceptibles(study: Study) -> list[str]:
     groups = components(net.transfers)
     group_of = {x: position for position, group in enumerate(groups) for x in group}
     fed = {group_of[y] for x, targets in net.transfers.items() for y in targets if group_of[x] != group_of[y]}
-    heads = [[x for x in group if x not in sick] for position, group in enumerate(groups) if position not in fed]
+    heads = [in_order(study, set(group) - sick) for position, group in enumerate(groups) if position not in fed]
     chosen = {x for head in heads for x in [x for x in head if x in at_risk][:1] or head[:1]}
-    return [x for x in written_setting(study).dynamics.live if x in chosen]
+    return in_order(study, chosen.intersection(written_setting(study).dynamics.live))
 
 
 @step
@@ -200,7 +201,7 @@ def _candidates(study: Study, partial: Candidate, positive: list[str]) -> Iterat
     totals = [total_value(study, size.total) - study.field[size.name] for size in partial.sizes]
     late = [study.field.index(state) for state in susceptibles(study)]
     problem = Problem(fixed, [x for x in positive if x not in fixed], totals)
-    for system in explore(dynamics, problem, Strategy(late, split_all=True)).value.systems:
+    for system in explore(dynamics, problem, Strategy(late, split_all=True, place=places(study))).value.systems:
         if not system.unknowns:
             known = dict[int, Rat]()
             for unknown, value in reversed(system.solved):
@@ -243,7 +244,7 @@ def _sized(study: Study, partial: Candidate, system: System) -> Candidate:
     filled = reach(edges, [*susceptibles(study), *net.supplied, *(x for x in fixed if fixed[x])])
     if emptied := [x for x in live if x not in filled and x not in fixed]:
         return replace(partial, coordinates=fixed | dict.fromkeys(emptied, study.field.zero), emptied=(*emptied,))
-    free = study.states[min(system.unknowns)]
+    free = study.states[min(system.unknowns, key=places(study))]
     totals = conserved_totals(study, live, [x for x in fixed if not fixed[x]])
     usable = [t for t in totals if free in t and all(system.signs.shows(w, NONNEGATIVE) for w in t.values())]
     total = next((t for t in usable if all(t != size.total for size in partial.sizes)), {free: study.field.one})

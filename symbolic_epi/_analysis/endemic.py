@@ -13,6 +13,7 @@ from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.network import network
+from symbolic_epi._analysis.order import in_order, places
 from symbolic_epi._analysis.reproduction import strains
 from symbolic_epi._analysis.solver import Strategy
 from symbolic_epi._analysis.study import Study, optional, step
@@ -66,7 +67,9 @@ def problems(study: Study, absent: Absent) -> Iterator[tuple[Problem, list[int]]
     plain = Problem(dict.fromkeys(absent, field.zero), present, totals)
     found = forces(study)
     helpers = {min(force.symbol.variables): force.value for force in found.forces}
-    infectious = [field.index(x) for x in present if any(x in c.agents for c in network(study).contacts)]
+    infectious = [
+        field.index(x) for x in in_order(study, present) if any(x in c.agents for c in network(study).contacts)
+    ]
     if helpers:
         yield replace(plain, helpers=helpers, equations=found.equations), list(helpers)
     sums = cancelling(study, live, lambda flow: not _is_affine(study, flow))
@@ -86,7 +89,11 @@ def _population_sizes(study: Study) -> dict[int, Rat]:
     field = study.field
     used = {index for term in every_term(study) for flow in term.flows for index, _ in flow.key}
     used |= {i for name in reachable(study.model.equations.values(), study.model.where) for i in field[name].variables}
-    sums = [i for i in sorted(used) if field.atoms[i].kind == "defined" and field.atoms[i].parts[0].length > 1]
+    sums = [
+        i
+        for i in sorted(used, key=places(study))
+        if field.atoms[i].kind == "defined" and field.atoms[i].parts[0].length > 1
+    ]
     return {
         index: field[f"·size{index}"]
         for index in sums
@@ -104,11 +111,11 @@ def _with_sizes(study: Study, plain: Problem, sizes: dict[int, Rat]) -> Problem:
         )
         for index, symbol in sizes.items():
             members = field.atoms[index].parts[0]
-            first = field.ring.variable(min(members.variables))
-            rate = rate.substitute(index, symbol).substitute(min(members.variables), symbol - members + first)
+            first = min(members.variables, key=places(study))
+            rate = rate.substitute(index, symbol).substitute(first, symbol - members + field.ring.variable(first))
         equations[state] = rate
     helpers = {min(symbol.variables): field.atoms[index].parts[0] for index, symbol in sizes.items()}
-    groups = [[study.states[i] for i in sorted(total.variables)] for total in helpers.values()]
+    groups = [in_order(study, (study.states[i] for i in total.variables)) for total in helpers.values()]
     combinations = [(states[0], dict.fromkeys(states, field.one)) for states in groups]
     return replace(plain, helpers=helpers, equations=equations, combinations=combinations)
 
@@ -132,7 +139,7 @@ def eliminated(study: Study, absent: Absent) -> Theorem[Cases]:
         for problem, late in posed:
             try:  # a fresh budget for each of these few tries, or the failures would starve the last
                 with study.field.meter.step(), study.field.meter.attempt(STEP_WORK // (40 if best else 4)):
-                    cases = explore(dynamics, problem, Strategy(late, bold))
+                    cases = explore(dynamics, problem, Strategy(late, bold, place=places(study)))
             except NoResult as error:
                 failure = error
                 continue

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.network import network
+from symbolic_epi._analysis.order import places
 from symbolic_epi._analysis.setting import written_setting
 from symbolic_epi._analysis.study import Study, step
 from symbolic_epi._analysis.terms import Term, monomial_value, terms
@@ -44,7 +45,12 @@ def forces(study: Study) -> Forces:
     vectors = {key: _vector(study, members, key[1]) for key, members in groups.items()}
     known: list[tuple[Vector, Force]] = []
     equations = {state: dynamics.rates[state] for state in dynamics.live}
-    for key in sorted(vectors, key=lambda key: (len(vectors[key]), key[2], key[1] in sick)):
+
+    def rank(key: tuple[str, str, bool]) -> tuple[object, ...]:
+        state, substrate, gain = key
+        return len(vectors[key]), gain, substrate in sick, [places(study)(field.index(x)) for x in (state, substrate)]
+
+    for key in sorted(vectors, key=rank):
         (state, substrate, _), rest = key, dict(vectors[key])
         rate = field.ring.sum(_take(study, rest, vector) * force.symbol for vector, force in known)
         if rest:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from symbolic_epi._algebra.graphs import reach
 from symbolic_epi._algebra.rational import Monomial, Rat
+from symbolic_epi._analysis.order import in_order
 from symbolic_epi._analysis.study import Study, step
 from symbolic_epi._analysis.terms import Flow, Term, monomial_value, terms
 
@@ -68,7 +69,7 @@ def network(study: Study) -> Network:
         elif len(flow.carriers) == 2 or (
             len(flow.carriers) > 2 and not any(x == term.state and pair < set(flow.carriers) for x, pair in pairs)
         ):
-            substrate = _substrate(net, term.state, flow)
+            substrate = _substrate(study, net, term.state, flow)
             net.contacts.append(Contact(term, flow.key, substrate, tuple(x for x in flow.carriers if x != substrate)))
     return net
 
@@ -94,13 +95,13 @@ def _is_crowded(study: Study, net: Network, term: Term, flow: Flow) -> bool:
     )
 
 
-def _substrate(net: Network, product: str, flow: Flow) -> str:
+def _substrate(study: Study, net: Network, product: str, flow: Flow) -> str:
     """The carrier that is used up. Failing that, the one least likely to descend from the product."""
     consumed = [state for state in net.consumed(flow) if state != product]
     if len(consumed) == 1:
         return consumed[0]
     descendants = reach({x: targets for x, targets in net.feeds.items() if x not in net.supplied}, [product])
     return max(
-        consumed or flow.carriers,
+        in_order(study, consumed or flow.carriers),
         key=lambda x: (x != product, x in net.supplied, x not in descendants, x not in net.feeds[product]),
     )

@@ -24,6 +24,7 @@ from symbolic_epi._analysis.final_size import final_size
 from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.order import places
 from symbolic_epi._analysis.setting import written_setting
 from symbolic_epi._analysis.solver import Strategy
 from symbolic_epi._analysis.study import Study, optional
@@ -252,7 +253,8 @@ class Numbers:
         for problem, late in problems(study, absent):
             try:
                 with field.meter.attempt(STEP_WORK // 4):
-                    cases = explore(dynamics, replace(problem, values=exact_values), Strategy(late, split_all=True))
+                    strategy = Strategy(late, split_all=True, place=places(study))
+                    cases = explore(dynamics, replace(problem, values=exact_values), strategy)
             except NoResult as error:
                 failure = error
                 continue

@@ -1,10 +1,11 @@
 """The order in which unknowns are eliminated. The kernel makes the moves, so a poor choice costs only time."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONPOSITIVE, NONZERO, times, within
+from symbolic_epi._analysis.order import Place
 from symbolic_epi._proof.elimination import Abbreviate, Divide, Expand, Move, Solve, Split, System
 
 _EXPANSION_WORK = 1_500_000
@@ -16,12 +17,18 @@ class Strategy:
     """Solve linear equations whose solution is plainly not negative first, and the `late` unknowns last.
 
     A `bold` strategy will also divide by what may vanish, until one unknown is left.
-    Any other does so only for the last.
+    Any other does so only for the last. Ties go by `place`.
     """
 
-    def __init__(self, late: Collection[int] = (), bold: bool = False, split_all: bool = False) -> None:
+    def __init__(
+        self,
+        late: Collection[int] = (),
+        bold: bool = False,
+        split_all: bool = False,
+        place: Callable[[int], Place] = lambda index: (index,),
+    ) -> None:
         self._late = {unknown: len(late) - position for position, unknown in enumerate(late)}
-        self._bold, self._split_all = bold, split_all
+        self._bold, self._split_all, self._place = bold, split_all, place
         self._options: dict[Rat, list[tuple[int, Rat, Rat, bool]]] = {}
         self._opened: set[Rat] = set()
         self._abbreviated: set[Rat] = set()
@@ -43,7 +50,8 @@ class Strategy:
         return move
 
     def _choice(self, system: System) -> Move | None:
-        for position, equation in enumerate(system.equations):
+        equations = sorted(enumerate(system.equations), key=lambda pair: self._place(system.origins[pair[0]]))
+        for position, equation in equations:
             if equation not in self._opened:
                 self._opened.add(equation)
                 if _hides_structure(system, position):
@@ -52,14 +60,14 @@ class Strategy:
         for _, move, lead, rest in ranked:
             if system.is_nonzero(lead) or system.is_nonzero(rest):
                 return move
-        for position, equation in enumerate(system.equations):
+        for position, equation in equations:
             if len(equation.factor()[1]) > 1 and (self._split_all or len(system.unknowns) > 1):
                 return Split(position)
         if not self._bold and (self._split_all or len(system.unknowns) > 1):
             return None
         return min(ranked, key=lambda option: option[2].length)[1] if ranked else self._division(system)
 
-    def _ranked(self, system: System) -> Iterator[tuple[tuple[int, ...], Solve, Rat, Rat]]:
+    def _ranked(self, system: System) -> Iterator[tuple[tuple[int | Place, ...], Solve, Rat, Rat]]:
         atoms = system.signs.field.atoms
         inside = {
             index for equation in system.equations for index in equation.variables if atoms[index].kind != "symbol"
@@ -79,7 +87,8 @@ class Strategy:
                     late,
                     equation.length,
                     lead.length,
-                    unknown,
+                    self._place(unknown),
+                    self._place(origin),
                 )
                 yield rank, Solve(position, unknown), lead, rest
 
@@ -98,10 +107,14 @@ class Strategy:
 
     def _division(self, system: System) -> Move | None:
         options = []
-        for unknown in sorted(system.unknowns):
-            users = [(e.degree(unknown), e.length, i) for i, e in enumerate(system.equations) if unknown in e.variables]
+        for unknown in sorted(system.unknowns, key=self._place):
+            users = [
+                (equation.degree(unknown), equation.length, self._place(system.origins[position]), position)
+                for position, equation in enumerate(system.equations)
+                if unknown in equation.variables
+            ]
             if len(users) > 1 and not any(system.hides(equation, unknown) for equation in system.equations):
-                (low, _, by), (high, _, divided), *_ = sorted(users)
+                (low, *_, by), (high, *_, divided), *_ = sorted(users)
                 options.append(((low, high, self._late.get(unknown, 0)), Divide(divided, by, unknown)))
         return min(options, key=lambda option: option[0])[1] if options else None
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 
 from symbolic_epi._algebra.matrices import echelon, null_space
 from symbolic_epi._algebra.rational import Monomial, Rat
+from symbolic_epi._analysis.order import in_order
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._analysis.terms import Flow, monomial_value, terms
 
@@ -11,8 +12,11 @@ Total = dict[str, Rat]
 
 
 def cancelling(study: Study, states: Sequence[str], matters: Callable[[Flow], bool]) -> list[Total]:
-    """A basis of the sums of these states' rates that are free of the flows that matter."""
-    field, rows = study.field, dict[Monomial, list[Rat]]()
+    """A basis of the sums of these states' rates that are free of the flows that matter.
+
+    Each starts with a state that no other holds, which is as far upstream as it can be.
+    """
+    field, rows, states = study.field, dict[Monomial, list[Rat]](), in_order(study, states)
     for column, state in enumerate(states):
         for term in terms(study)[state]:
             # A flow that any of several states can carry is listed once for each.

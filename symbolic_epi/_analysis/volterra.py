@@ -21,6 +21,7 @@ from symbolic_epi._analysis.flow_graph.weights import weights
 from symbolic_epi._analysis.flow_graph.wording import Wording
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.local.instability import own_instabilities
+from symbolic_epi._analysis.order import in_order
 from symbolic_epi._analysis.reproduction import strains
 from symbolic_epi._analysis.stability import is_stable_within
 from symbolic_epi._analysis.study import Study, optional, step
@@ -78,7 +79,8 @@ def _target(study: Study, absent: Absent) -> Target:
     for state, name in names.items() if rest else ():
         if rest and name not in study.field.definitions | study.field.root_coefficients:
             writer(study).name(name, writer(study)(rest.value.coordinates[state]))
-    symbols = {state: study.field.index(f"·{name}") for state, name in names.items()}
+    made = {state: study.field.index(f"·{names[state]}") for state in in_order(study, names)}  # atoms rank by age
+    symbols = {state: made[state] for state in present}
     kind = rest.value.kind if rest else next(problems(study, absent))[0].kind
     return Target(Generic.of(dynamics, kind, symbols), rest, names)
 
@@ -116,7 +118,10 @@ def _searched(balance: Balance, coordinates: list[Rat], scales: tuple[Rat, ...])
     found = weights(balance, shares)
     if any(weight.length > _LONG_WEIGHT for weight in found):  # substituting in these would swell them
         balance.choose_pivots({index for weight in found for index in weight.variables})
-    return grouped(balance, combined(zip(found, shares, strict=True)))
+    # The function is written with its totals first, and then its states in the order of the equations.
+    indices = [index if (index := min(x.variables)) in balance.study.states else -1 for x in coordinates]
+    parts = sorted(zip(indices, found, shares, strict=True), key=lambda part: part[0])
+    return grouped(balance, combined(part[1:] for part in parts))
 
 
 def _descents(study: Study, generic: Generic) -> Iterator[tuple[Frame, Theorem[Descent]]]:
@@ -145,7 +150,7 @@ def _finished(study: Study, absent: Absent, frame: Frame, descent: Theorem[Desce
     seeds = [strain for strain in optional(strains, study) or () if strain[0] not in absent]
     start = [state for seed in seeds for state in seed]
     while missing := descent.value.inner - {*start, *needed, *lasalle.filled(generic, inflows, start + needed)}:
-        needed.append(next(state for state in generic.stars if state in missing))
+        needed.append(in_order(study, missing)[0])
     wording = Wording(study, descent.value, frame, target.names, mark(study, absent))
     domain, moves = [*seeds, *((state,) for state in needed)], [(step.position, step.states) for step in taken]
     attraction = lasalle.attracts(descent, domain, moves, target.rest, wording.condition())

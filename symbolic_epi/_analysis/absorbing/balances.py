@@ -11,6 +11,7 @@ from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSI
 from symbolic_epi._analysis.absorbing.positivity import Remainder, compared
 from symbolic_epi._analysis.absorbing.products import by_states, opened, reckoner, termwise
 from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.order import in_order, places
 from symbolic_epi._analysis.study import Study, step
 from symbolic_epi._analysis.terms import monomial_value, terms
 from symbolic_epi._analysis.totals import Total, total_value
@@ -36,12 +37,14 @@ class Bounded:
 @step
 def flows(study: Study) -> dict[str, Balance]:
     field, found = study.field, dict[str, Balance]()
-    for state, own in terms(study).items():
+    for state in in_order(study, study.model.states):
         row = found[state] = {}
-        for term in own:
+        for term in terms(study)[state]:
             for number, rate, key in dict.fromkeys((f.number, f.rate, f.key) for f in (*term.flows, *term.crowding)):
                 row[key] = row.get(key, field.zero) + field.expand(monomial_value(study, rate, number))
-    return found
+    place = places(study)
+    keys = {key: sorted((place(index), exponent) for index, exponent in key) for row in found.values() for key in row}
+    return {state: {key: row[key] for key in sorted(row, key=keys.__getitem__)} for state, row in found.items()}
 
 
 def balance(study: Study, total: Total) -> Balance:

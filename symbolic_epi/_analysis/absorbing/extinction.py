@@ -11,6 +11,7 @@ from symbolic_epi._analysis.absorbing.region import absorbing, region
 from symbolic_epi._analysis.absorbing.sharper import free_rest, sharpened, usable_facts
 from symbolic_epi._analysis.disease_free import other_free_points
 from symbolic_epi._analysis.generation import generation
+from symbolic_epi._analysis.order import places
 from symbolic_epi._analysis.reproduction import controlled
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.thresholds import as_comparison
@@ -79,6 +80,7 @@ def _stages(study: Study) -> tuple[list[Stage], list[Rat]]:
     f, waiting, stages, needs = kernel.shortfalls(ngm), matrices.blocks(ngm.F, ngm.V), list[Stage](), list[Rat]()
     sources = [{j for j in range(len(f)) if ngm.F[i][j] or ngm.V[i][j]} for i in range(len(f))]
     gone: set[int] = set()
+    waiting.sort(key=lambda block: min(places(study)(field.index(ngm.infected[i])) for i in block))
 
     def attempt(block: list[int], is_lenient: bool) -> Stage | None:
         stage, new = {}, list[Rat]()

@@ -12,6 +12,7 @@ from symbolic_epi._analysis.absorbing.products import Splitter
 from symbolic_epi._analysis.absorbing.sharper import free_rest, sharpest, usable_facts
 from symbolic_epi._analysis.generation import generation
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.order import places
 from symbolic_epi._analysis.radius import fed_blocks
 from symbolic_epi._analysis.reproduction import controlled, strain_numbers, strains
 from symbolic_epi._analysis.study import Study, optional, step
@@ -70,6 +71,7 @@ def _weights(study: Study, given: Sequence[Criterion]) -> dict[str, Rat]:
         )
 
     for block in fed_blocks(ngm.F, ngm.V):
+        block.sort(key=lambda i: places(study)(field.index(ngm.infected[i])))
         growth = matrices.difference(matrices.part(ngm.F, block), matrices.part(ngm.V, block))
         choices = [(not all(has_no_minus(field, w) for w in row), row) for row in _choices(study, block)]
         choices.sort(key=lambda choice: (choice[0], sum(map(tidy.cost, choice[1]))))

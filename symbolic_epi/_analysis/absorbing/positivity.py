@@ -8,6 +8,7 @@ from symbolic_epi._algebra.signs import NEGATIVE, NIL, NONNEGATIVE, POSITIVE
 from symbolic_epi._analysis.absorbing.products import Splitter, by_states, reckoner, varies
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.hypotheses import drains_when_empty
+from symbolic_epi._analysis.order import in_order, places
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.totals import Total
 from symbolic_epi._analysis.writing import writer
@@ -45,7 +46,7 @@ def compared(study: Study, total: Total, relation: Relation, level: Rat) -> Comp
 @step
 def remainders(study: Study) -> list[Remainder]:
     field, signs, found = study.field, setting(study).dynamics.signs, list[Remainder]()
-    for index in sorted(reckoner(study).atoms):
+    for index in sorted(reckoner(study).atoms, key=places(study)):
         atom = field.atoms[index]
         if atom.kind == "defined" and varies(study, index) and not has_no_minus(field, atom.value):
             coefficients, below = by_states(study, field.reveal(atom.value, study.states))
@@ -53,8 +54,10 @@ def remainders(study: Study) -> list[Remainder]:
             is_linear = all(len(key) == 1 and key[0][1] == 1 and key[0][0] in study.states for key in coefficients)
             slopes = {signs(slope) for slope in coefficients.values()}
             if below == field.one and is_linear and slopes == {NEGATIVE} and signs(level) == POSITIVE:
-                lead = coefficients[min(coefficients)]
-                total = {study.states[key[0][0]]: slope / lead for key, slope in sorted(coefficients.items())}
+                by_state = {study.states[key[0][0]]: slope for key, slope in coefficients.items()}
+                members = in_order(study, by_state)
+                lead = by_state[members[0]]
+                total = {state: by_state[state] / lead for state in members}
                 found.append(Remainder(index, total, -level / lead))
     return found
 
@@ -63,7 +66,7 @@ def remainders(study: Study) -> list[Remainder]:
 def doubtful(study: Study) -> dict[str, Rat]:
     """The rates, where their own state is 0, that are not plainly at least 0."""
     dynamics = setting(study).dynamics
-    unsure = (state for state in dynamics.rates if not stays_above_zero(dynamics, state))
+    unsure = (state for state in in_order(study, dynamics.rates) if not stays_above_zero(dynamics, state))
     return {state: dynamics.face([state])(dynamics.rates[state]) for state in unsure}
 
 
@@ -114,7 +117,7 @@ def escape(study: Study) -> Escape:
     """A start from which a state becomes negative, whatever the parameters."""
     dynamics, field = setting(study).dynamics, study.field
     for state, rate in doubtful(study).items():
-        movers = [study.states[i] for i in sorted(field.symbols(rate) & study.states.keys())]
+        movers = in_order(study, (study.states[i] for i in field.symbols(rate) & study.states.keys()))
         for rest in (field.zero, field.one):
             base = dict.fromkeys(dynamics.rates, rest) | {state: field.zero}
             for start in (base, *filter(None, (optional(_far_enough, study, rate, base, x) for x in movers[:8]))):

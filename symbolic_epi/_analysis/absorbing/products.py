@@ -8,6 +8,7 @@ from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._algebra.signs import NIL, NONNEGATIVE, NONPOSITIVE
 from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.order import places
 from symbolic_epi._analysis.study import Study, step
 from symbolic_epi._analysis.terms import monomial_value
 from symbolic_epi._proof.region import Facts, Product, Reckoner, has_no_minus
@@ -62,7 +63,7 @@ class Splitter:
 
     def __init__(self, study: Study, judge: Reckoner, facts: Facts, may_assume: bool = False) -> None:
         self._study, self._field, self._judge, self._may_assume = study, study.field, judge, may_assume
-        self._facts, self._left = facts, 0
+        self._facts, self._left, self._place = facts, 0, places(study)
         self.needs: list[Rat] = []
 
     def __call__(self, value: Rat) -> tuple[Product, ...] | None:
@@ -109,7 +110,7 @@ class Splitter:
         """Whether it is plainly negative where some state is large, which spares a search for its sign."""
         field, states = self._field, self._study.states
         hidden = {i for index in value.variables - states.keys() for i in field.atoms[index].symbols}
-        exposed = sorted(value.variables & states.keys() - hidden - value.denominator.variables)
+        exposed = sorted(value.variables & states.keys() - hidden - value.denominator.variables, key=self._place)
         leads = (value.coefficients(index)[-1] / value.denominator for index in exposed[:1])
         return any(has_no_minus(field, -lead) for lead in leads)
 
@@ -125,8 +126,8 @@ class Splitter:
     def _without(self, value: Rat, fact: Rat) -> Iterator[tuple[Rat, Rat]]:
         """Ways to write the value as `factor * fact + rest`: by a bracket that holds it, a state, or a constant."""
         field, states = self._field, self._study.states
-        inside = sorted(fact.variables & states.keys())
-        for index in sorted(value.variables):
+        inside = sorted(fact.variables & states.keys(), key=self._place)
+        for index in sorted(value.variables, key=self._place):
             atom = field.atoms[index]
             if atom.kind == "defined" and atom.symbols & states.keys() == {*inside}:
                 meaning = field.reveal(atom.value, states)

@@ -21,6 +21,7 @@ from symbolic_epi._analysis.absorbing.positivity import compared, domain, domain
 from symbolic_epi._analysis.absorbing.products import by_states, reckoner, varies
 from symbolic_epi._analysis.disease_free import free_point
 from symbolic_epi._analysis.generation import setting
+from symbolic_epi._analysis.order import in_order
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.totals import Total, total_value
 from symbolic_epi._proof import region as kernel
@@ -75,7 +76,7 @@ def _closed_up(study: Study, states: list[str]) -> Total:
         open_gains = ((key, rate) for key, rate in gains if signs(rate) == POSITIVE)
         sources = ((x, key, rate) for key, rate in open_gains for x in _losers(study).get(key, ()) if x not in total)
         if (found := next(sources, None)) is None:
-            ordered = [state for state in study.model.states if state in total]
+            ordered = in_order(study, total)
             return {state: total[state] / total[ordered[0]] for state in ordered}
         total[found[0]] = -found[2] / flows(study)[found[0]][found[1]]
 
@@ -110,7 +111,7 @@ class _Search:
     """Bounds totals in turn, by the most natural means that still makes progress."""
 
     def __init__(self, study: Study) -> None:
-        self._study, self._live = study, setting(study).dynamics.live
+        self._study, self._live = study, in_order(study, setting(study).dynamics.live)
         self.walls, self.bounds = list(domain(study).value.walls.values()), list[Limit]()
         self.known: list[Bounded] = []
         for room, limit in domain(study).value.walls.items():

@@ -10,6 +10,7 @@ from symbolic_epi._analysis.absorbing.products import Splitter, reckoner
 from symbolic_epi._analysis.absorbing.region import absorbing
 from symbolic_epi._analysis.equilibria import equilibrium
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.order import in_order
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import region as kernel
@@ -62,7 +63,8 @@ def _limit(study: Study, state: str, ceilings: Mapping[str, tuple[Compare, Rat]]
 def sharper_limits(study: Study) -> dict[Rat, Limit]:
     """Every such bound that can be proved, by its room. Those that the absorbing region has are not repeated."""
     rest, field, known = free_rest(study).value, study.field, absorbing(study).theorem.value.facts
-    comparisons = {state: Compare(Sym(state), "<=", writer(study)(x)) for state, x in rest.coordinates.items() if x}
+    present = in_order(study, (state for state, x in rest.coordinates.items() if x))
+    comparisons = {state: Compare(Sym(state), "<=", writer(study)(rest.coordinates[state])) for state in present}
     ceilings = {state: (c, room_of(rest.dynamics, c)) for state, c in comparisons.items()}
     found = {room: optional(_limit, study, x, ceilings) for x, (_, room) in ceilings.items() if room not in known}
     limits = {room: limit for room, limit in found.items() if limit}

@@ -11,6 +11,7 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ANY, NEGATIVE, NIL, POSITIVE, raised, times
 from symbolic_epi._analysis.flow_graph.frames import Frame
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.order import in_order, places
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._proof.volterra import Generic
 from symbolic_epi._syntax.reasons import Undecided
@@ -55,9 +56,12 @@ class Balance:
                 if (field.atoms[index].kind == "symbol" or index in outflows)
                 and (position < len(live) or index in self.study.states)
             ]
+        place = places(self.study)
+        later_first = sorted(atoms, key=lambda p: (p >= len(live), place(field.index(live[p])) if p < len(live) else p))
+        atoms = {position: atoms[position] for position in reversed(later_first)}
         while atoms:
             uses = Counter(index for own in (*atoms.values(), avoided) for index in own)
-            position = min(atoms, key=lambda p: (min(uses[index] for index in options[p]), -p))
+            position = min(atoms, key=lambda p: min(uses[index] for index in options[p]))
             del atoms[position]
             relation, ranked = self.generic.simplest(self._relations[position]), []
             for index in options[position] if not field.is_zero(relation) else ():
@@ -65,7 +69,7 @@ class Balance:
                 is_exposed = not any(index in field.closure(term) for term in terms)
                 if len(terms) == 2 and is_exposed and self._glance(terms[1]) in (POSITIVE, NEGATIVE):
                     is_symbol = field.atoms[index].kind == "symbol"
-                    ranked.append((uses[index], is_symbol, index in hidden, terms[1].length, index))
+                    ranked.append((uses[index], is_symbol, index in hidden, terms[1].length, place(index), index))
             if ranked:
                 self.pivots.append((position, min(ranked)[-1]))
                 self.generic = self.generic.solving(self._relations[position], min(ranked)[-1])
@@ -109,10 +113,11 @@ class Balance:
     def _rewritten(self, value: Rat, opened: Callable[[Rat], Rat]) -> Iterator[Rat]:
         """The value with any one atom removed by any one balance relation."""
         sums = (self.generic.at_rest(self.generic.change(group.size)) for group in self.frame.replaced)
-        for relation in [*self._relations[: len(self.generic.stars)], *map(self.field.expand, sums)]:
+        own = dict(zip(self.generic.dynamics.live, self._relations, strict=False))
+        for relation in [*(own[state] for state in in_order(self.study, own)), *map(self.field.expand, sums)]:
             if not self.field.symbols(relation).isdisjoint(self.field.symbols(value)):
                 relation = opened(relation)
-                for index in sorted(relation.variables & value.variables):
+                for index in sorted(relation.variables & value.variables, key=places(self.study)):
                     terms = relation.coefficients(index)
                     if len(terms) == 2 and terms[0] and self._glance(terms[1]) in (POSITIVE, NEGATIVE):
                         yield value.substitute(index, -terms[0] / terms[1])

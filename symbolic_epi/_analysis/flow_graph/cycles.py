@@ -12,6 +12,7 @@ from symbolic_epi._algebra.signs import ANY, NEGATIVE, NIL
 from symbolic_epi._analysis.flow_graph.balance import Balance
 from symbolic_epi._analysis.flow_graph.frames import exponents
 from symbolic_epi._analysis.flow_graph.shares import Share
+from symbolic_epi._analysis.order import places
 from symbolic_epi._proof.volterra import Grouping
 from symbolic_epi._syntax.reasons import Undecided
 
@@ -63,7 +64,7 @@ def _cycles(balance: Balance, deficits: Mapping[Rat, Rat]) -> list[list[tuple[Ra
             return None
         powers = [exponents(path.product) for path in paths]
         counts = Counter(pair for own in powers for pair in own.items())
-        index = min((i for i, _ in counts), key=lambda i: (counts[i, 1] * counts[i, -1], i))
+        index = min((i for i, _ in counts), key=lambda i: (counts[i, 1] * counts[i, -1], places(balance.study)(i)))
         entering, leaving, others = (
             [path for path, own in zip(paths, powers, strict=True) if own.get(index, 0) == way] for way in (-1, 1, 0)
         )

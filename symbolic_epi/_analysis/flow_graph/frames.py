@@ -11,6 +11,7 @@ from symbolic_epi._algebra.graphs import components
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, POSITIVE
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.order import in_order, places
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.terms import monomial_value
 from symbolic_epi._proof.volterra import Generic, decay_of
@@ -86,7 +87,9 @@ def fluxes(study: Study, value: Rat, values: Mapping[Rat, Rat], closed: Sequence
             else:
                 key = monomial_value(study, tuple(powers))
                 added(found, key, term / key)
-    return found
+    place = places(study)
+    keys = sorted(found, key=lambda key: sorted((place(index), power) for index, power in exponents(key).items()))
+    return {key: found[key] for key in keys}
 
 
 def population(study: Study, generic: Generic, members: Sequence[str], susceptible: str) -> Population:
@@ -119,7 +122,7 @@ def frames(study: Study, generic: Generic, summed: Sequence[Population] = ()) ->
     Each of `summed` is a coordinate in all of them.
     """
     field, dynamics = study.field, generic.dynamics
-    plain = {state: fluxes(study, dynamics.rates[state], {}) for state in dynamics.live}
+    plain = {state: fluxes(study, dynamics.rates[state], {}) for state in in_order(study, dynamics.live)}
     if not summed:
         yield Frame({field[state]: own for state, own in plain.items()}, (), ())
     taken = {state for group in summed for state in group.members}
@@ -147,7 +150,8 @@ def frames(study: Study, generic: Generic, summed: Sequence[Population] = ()) ->
 
 
 def _frame(study: Study, generic: Generic, fixed: tuple[Population, ...], replaced: tuple[Population, ...]) -> Frame:
-    field, rates = study.field, {study.field[x]: generic.dynamics.rates[x] for x in generic.dynamics.live}
+    field, dynamics = study.field, generic.dynamics
+    rates = {field[state]: dynamics.rates[state] for state in in_order(study, dynamics.live)}
     values = {group.size: group.level for group in fixed}
     for group in replaced:
         others = field.ring.sum(field[state] for state in group.members if state != group.susceptible)

@@ -14,6 +14,7 @@ from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE
 from symbolic_epi._analysis.flow_graph.balance import Balance
 from symbolic_epi._analysis.flow_graph.frames import Fluxes, added, exponents, fluxes
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.order import in_order
 from symbolic_epi._proof.volterra import Piece
 
 _DEFINITE = (POSITIVE, NEGATIVE)
@@ -135,7 +136,7 @@ def _add_excess(balance: Balance, found: Share, key: Rat, weight: Rat) -> None:
     powers = {field.ring.variable(index): exponent for index, exponent in exponents(key).items()}
     plain = {x: exponent for x, exponent in powers.items() if x in balance.frame.rates}
     if plain != powers and list(plain.values()) in ([], [1]) and balance.plain_sign(weight) == POSITIVE:
-        for x in plain or [field[state] for state in sorted(generic.states_in(key))][:1]:
+        for x in plain or [field[state] for state in in_order(balance.study, generic.states_in(key))][:1]:
             loss = (balance.ratio(key) - one) * (balance.ratio(x / key) - one) if balance.at_rest(x) else -one
             if balance.inside.shows(generic.revealed(loss), NONNEGATIVE):
                 added(found.losses, loss, weight)

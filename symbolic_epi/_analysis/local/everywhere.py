@@ -18,6 +18,7 @@ from symbolic_epi._analysis.local.families import parametrisations
 from symbolic_epi._analysis.local.feedback import Loop, loop
 from symbolic_epi._analysis.local.instability import Findings, at_a_glance, own_instabilities
 from symbolic_epi._analysis.local.squares import squares_for
+from symbolic_epi._analysis.order import places
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Flow
 from symbolic_epi._analysis.totals import cancelling
@@ -84,7 +85,8 @@ def _totals(study: Study, states: Sequence[str]) -> list[list[int]]:
 def _attempt(
     study: Study, cases: Theorem[Cases], found: Theorem[Family], block: tuple[int, ...], method: Method
 ) -> Proof:
-    signs, feedback, change, squares = found.value.signs, None, [], {}
+    # A sign that a short attempt had to leave open would be remembered as open, and so spoil a longer attempt.
+    signs, feedback, change, squares = found.value.signs.declaring({}), None, [], {}
     if method == "gain":
         feedback = loop(study, found.value, block)
         criterion = kernel.by_small_gain(found, block, feedback.inputs, feedback.signals)
@@ -95,10 +97,11 @@ def _attempt(
         criterion = kernel.by_hurwitz(found, block)
     for need in sorted(dict.fromkeys(criterion.value.needs), key=lambda need: need.length):
         if not is_positive(signs, need):
-            if (hint := squares_for(signs, need)) is None:
+            if (hint := squares_for(signs, need, places(study))) is None:
                 raise Undecided("the sign of a determinant is open")
             squares[need] = hint
-    return Proof(method, cases, kernel.settled(criterion, squares), squares, feedback, change)
+    with study.field.meter.step():
+        return Proof(method, cases, kernel.settled(criterion, squares), squares, feedback, change)
 
 
 @step

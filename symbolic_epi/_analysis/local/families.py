@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import random
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from symbolic_epi._algebra.positivity import with_sums_opened
@@ -16,6 +16,7 @@ from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.local.feedback import force_terms
+from symbolic_epi._analysis.order import Place, places
 from symbolic_epi._analysis.setting import is_linear_loss
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import every_term
@@ -39,25 +40,32 @@ class Order:
     is taken from its own equation. With a `seed`, ties and near ties are shuffled.
     """
 
+    place: Callable[[int], Place]
     first: Collection[int] = ()
     seed: int = 0
     helpers: Mapping[int, Rat] | None = None
     _seen: dict[tuple[Rat, int], tuple[Rat, Rat, bool]] = dataclasses.field(default_factory=dict)
 
     def __call__(self, system: System) -> Move | None:
-        for position, equation in enumerate(system.equations):
-            if len(equation.factor()[1]) > 1:
+        for position in self._positions(system):
+            if len(system.equations[position].factor()[1]) > 1:
                 return Split(position)
-        ranked = sorted(self._options(system), key=lambda option: option[0])
+        ranked = sorted(self._options(system), key=lambda option: self.place(option[1].unknown))
+        ranked.reverse()  # of equals, the last unknown and the last equation
+        ranked.sort(key=lambda option: option[0])
         safe = (move for _, move, lead, rest in ranked if system.is_nonzero(lead) or _sign(system, rest) in _STRICT)
         return next(safe, ranked[0][1] if ranked else None)
+
+    def _positions(self, system: System) -> list[int]:
+        return sorted(range(len(system.equations)), key=lambda position: self.place(system.origins[position]))
 
     def _options(self, system: System) -> Iterator[tuple[tuple[float, ...], Solve, Rat, Rat]]:
         shuffle, field = random.Random(self.seed * 1000 + len(system.solved)), system.signs.field
         atoms = [field.atoms[index] for equation in system.equations for index in equation.variables]
         hidden = {symbol for atom in atoms if atom.kind != "symbol" for symbol in atom.symbols}
-        for position, (equation, origin) in enumerate(zip(system.equations, system.origins, strict=True)):
-            for unknown in sorted(system.unknowns & equation.variables - hidden):
+        for position in self._positions(system):
+            equation, origin = system.equations[position], system.origins[position]
+            for unknown in sorted(system.unknowns & equation.variables - hidden, key=self.place):
                 if equation.degree(unknown) != 1:
                     continue
                 rest, lead, plain = self._solution(system, equation, unknown)
@@ -66,7 +74,7 @@ class Order:
                 noise = 1 + 3 * shuffle.random() if self.seed else 1
                 size = (lead.length * noise, rest.length) if plain else (noise * spread, lead.length, rest.length)
                 habit = (unknown in self.helpers, unknown != origin, origin in self.helpers) if self.helpers else ()
-                rank = (unknown not in self.first, not plain, *habit, *size, spread, not may_vanish, -unknown, -origin)
+                rank = (unknown not in self.first, not plain, *habit, *size, spread, not may_vanish)
                 yield rank, Solve(position, unknown), lead, rest
 
     def _solution(self, system: System, equation: Rat, unknown: int) -> tuple[Rat, Rat, bool]:
@@ -111,7 +119,8 @@ def _own_losses(study: Study, kind: Kind) -> list[int]:
     for term in (term for term in every_term(study) if is_linear_loss(study, term)):
         for symbol in study.field.symbols(term.value) - study.states.keys():
             owners.setdefault(symbol, set()).add(term.state)
-    own = {min(states): symbol for symbol, states in sorted(owners.items(), reverse=True) if len(states) == 1}
+    symbols = sorted(owners, key=places(study), reverse=True)
+    own = {min(owners[symbol]): symbol for symbol in symbols if len(owners[symbol]) == 1}
     return [own[state] for state in infected(study).states if state in own and state in kind.positive]
 
 
@@ -130,12 +139,13 @@ def ratios(study: Study) -> dict[int, Rat]:
 
     The force is then a multiple of the first rate, so the solution for that rate is positive.
     """
-    field, found = study.field, dict[int, Rat]()
+    field, found, place = study.field, dict[int, Rat](), places(study)
     for force in forces(study).forces:
         rates = [(term / shape).numerator.variables for shape, term in force_terms(study, force.value).items()]
         own = [rate.difference(*rates[:k], *rates[k + 1 :]) & _usual_unknowns(study) for k, rate in enumerate(rates)]
-        for symbols in own[1:] if all(own) else ():
-            found[field.index(f"·ratio{len(found)}")] = field.atoms[min(symbols)].value / field.atoms[min(own[0])].value
+        chosen = sorted((min(symbols, key=place) for symbols in own), key=place) if all(own) else []
+        for symbol in chosen[1:]:
+            found[field.index(f"·ratio{len(found)}")] = field.atoms[symbol].value / field.atoms[chosen[0]].value
     return found
 
 
@@ -169,24 +179,25 @@ def faults(cases: Theorem[Cases]) -> tuple[int, int, int]:
 @step
 def _usual_parametrisation(study: Study, kind: Kind, helpers: tuple[int, ...]) -> Theorem[Cases]:
     meanings = _helpers(study) | ratios(study)
-    return _solved(study, kind, _usual_unknowns(study), Order(helpers={index: meanings[index] for index in helpers}))
+    order = Order(places(study), helpers={index: meanings[index] for index in helpers})
+    return _solved(study, kind, _usual_unknowns(study), order)
 
 
 @step
 def _by_own_losses(study: Study, kind: Kind) -> Theorem[Cases]:
     """Solved for rates of recovery and the like. They then leave the diagonal of the Jacobian, whatever their sign."""
     own = _own_losses(study, kind)
-    return _narrowed(study, kind, _usual_unknowns(study).union(own), Order(own))
+    return _narrowed(study, kind, _usual_unknowns(study).union(own), Order(places(study), own))
 
 
 @step
 def _other_parametrisations(study: Study, kind: Kind) -> list[Theorem[Cases]]:
     signs, every = setting(study).dynamics.signs, set(map(study.field.index, parameters(study)))
     unbound = {symbol for symbol in every if not signs.facts_about(symbol)}
-    losses = _rate_symbols(study)[1]
-    ways = [(unbound, Order()), (every, Order())]
-    ways += [(unbound, Order(helpers=_helpers(study)))] if _helpers(study) else []
-    ways += [(every if seed % 2 else unbound - losses, Order(seed=seed)) for seed in range(1, _SHUFFLES + 1)]
+    losses, place = _rate_symbols(study)[1], places(study)
+    ways = [(unbound, Order(place)), (every, Order(place))]
+    ways += [(unbound, Order(place, helpers=_helpers(study)))] if _helpers(study) else []
+    ways += [(every if seed % 2 else unbound - losses, Order(place, seed=seed)) for seed in range(1, _SHUFFLES + 1)]
     with study.field.meter.attempt(_MOST_TRIES * _WORK):
         return list(filter(None, (optional(_narrowed, study, kind, solvable, order) for solvable, order in ways)))
 

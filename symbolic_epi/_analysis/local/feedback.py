@@ -15,6 +15,7 @@ from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.forces import Force, forces
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.order import in_order, places
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._proof.families import Family, Signal
 from symbolic_epi._syntax.reasons import Undecided
@@ -52,7 +53,8 @@ def force_terms(study: Study, force: Rat) -> dict[Rat, Rat]:
     for term in opened(force):
         shape = field.ring.product(f**e for f, e in term.factor()[1] if any(map(varies, f.variables)))
         found[shape] = found.get(shape, field.zero) + term
-    return found
+    place = places(study)
+    return {shape: found[shape] for shape in sorted(found, key=lambda shape: sorted(map(place, shape.variables)))}
 
 
 def _pieces(family: Family, block: Sequence[int], shape: Rat) -> list[Rat]:
@@ -87,7 +89,7 @@ def loop(study: Study, family: Family, block: Sequence[int]) -> Loop:
         raise Undecided("the block has no force of infection")
     shares = _shares(study, family, block, found.inputs, parts)
     for shape, part in zip(found.shapes, parts, strict=True):
-        carriers = [x for x in shares if field.index(x) in field.symbols(shape.numerator)]
+        carriers = [x for x in in_order(study, shares) if field.index(x) in field.symbols(shape.numerator)]
         found.signals.append(Signal(*part, shares[carriers[0]] if carriers else (field.one,) * len(found.inputs)))
     return found
 

@@ -16,6 +16,7 @@ from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.local.causes import thresholds
+from symbolic_epi._analysis.order import in_order
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._analysis.totals import conserved_totals
 from symbolic_epi._numeric import lattice, margins
@@ -49,7 +50,8 @@ class Landscape:
         self._field, self._solved, self._absent = field, system.solved[::-1], list(map(field.index, absent))
         self._symbols = list(map(field.index, [*parameters(study), *dynamics.live]))
         helpers = sorted(system.unknowns.difference(self._symbols))
-        self.free = [i for i in (*self._symbols, *helpers) if i not in dict(system.solved) and i not in self._absent]
+        axes = [field.index(name) for names in (parameters(study), dynamics.live) for name in in_order(study, names)]
+        self.free = [i for i in (*axes, *helpers) if i not in dict(system.solved) and i not in self._absent]
         self._criteria = [(dynamics.signs.difference(c), ALLOWED[c.relation]) for c in dynamics.assumed]
         self._criteria += [*wanted, *((value, POSITIVE) for _, value in system.solved if value)]
         self._jacobian = general_jacobian(dynamics).value

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from fractions import Fraction
 from math import isqrt
 
 from symbolic_epi._algebra.positivity import with_sums_opened
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._algebra.signs import POSITIVE, Signs
+from symbolic_epi._analysis.order import Place
 from symbolic_epi._proof.families import Squares
 
 _LONGEST = 20_000  # terms
@@ -19,8 +21,11 @@ _PAIR_WORK = 3
 Pair = tuple[int, int]
 
 
-def squares_for(signs: Signs, need: Rat) -> Squares | None:
-    """First for the polynomial itself, and then for it times a sum of its symbols, as in Pólya's theorem."""
+def squares_for(signs: Signs, need: Rat, order: Callable[[int], Place] | None = None) -> Squares | None:
+    """First for the polynomial itself, and then for it times a sum of its symbols, as in Pólya's theorem.
+
+    The terms are taken in the order of the symbols, for which `order` is the key.
+    """
     field = signs.field
     if signs(need.denominator) != POSITIVE:
         return None
@@ -30,18 +35,19 @@ def squares_for(signs: Signs, need: Rat) -> Squares | None:
             continue
         lifted = [field.ring.sum(symbols)] if form.length <= _LONGEST_MULTIPLIED else []
         for multiplier in (field.one, *lifted):
-            if (terms := _absorbed(form.numerator * multiplier)) is not None:
+            if (terms := _absorbed(form.numerator * multiplier, order)) is not None:
                 return Squares(multiplier * form.denominator, terms)
     return None
 
 
-def _absorbed(polynomial: Rat) -> tuple[tuple[Rat, Rat], ...] | None:
+def _absorbed(polynomial: Rat, order: Callable[[int], Place] | None) -> tuple[tuple[Rat, Rat], ...] | None:
     """Each negative term is met from pairs of positive terms whose geometric mean it is, the most cornered first."""
-    ring, place = polynomial.ring, {index: _BITS * k for k, index in enumerate(sorted(polynomial.variables))}
+    ring = polynomial.ring
+    place = {index: _BITS * k for k, index in enumerate(sorted(polynomial.variables, key=order))}
     if polynomial.total_degree >= 1 << _BITS - 1:
         return None
     packed = {sum(e << place[i] for i, e in monomial): (monomial, c) for monomial, c in polynomial.terms()}
-    stock = {key: Fraction(c) for key, (_, c) in packed.items() if c > 0}
+    stock = {key: Fraction(c) for key, (_, c) in sorted(packed.items()) if c > 0}
     pairs: dict[int, list[Pair]] = {}
     for key in sorted(packed.keys() - stock.keys()):
         ring.meter.spend(_PAIR_WORK * len(stock))
