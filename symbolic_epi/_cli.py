@@ -1,7 +1,6 @@
 """The command line: arguments, messages and exit status."""
 
 import argparse
-import io
 import math
 import os
 import sys
@@ -11,9 +10,11 @@ from pathlib import Path
 from symbolic_epi._errors import InputError
 from symbolic_epi._report.language import language_codes
 from symbolic_epi._report.progress import say
+from symbolic_epi._report.streams import allow_any_character, flush_output, print_text
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 _MODEL = "a .toml model file, a .tex or .md manuscript, an SBML .xml file, a .py file (which is run), or an example"
+_MODELS = f"{_MODEL}; or a folder of models, or a pattern such as models/*.toml"
 _NAMES = """\
 result names:
   R0, Rc, R0(I_1)           reproduction numbers: without controls, with them, of one strain
@@ -27,7 +28,7 @@ result names:
   nonnegative, region, equations, rescaled, routh([1, A, B, C]), hurwitz([1, A, B, C])
 
 example:
-  symbolic-epi show dengue-isolation Rc 'endemic[I_H]' --set b=0.3
+  symbolic-epi show dengue-isolation Rc "endemic[I_H]" --set b=0.3
 """
 _CLAIMS = """\
 claims:
@@ -35,6 +36,9 @@ claims:
   R0 ~ 2.38                   Rc < R0                  dfe.charpoly(x) = (x + mu)*(x + gamma - beta)
   dfe.stable if R0 < 1        nonnegative              invariant(S + I + R = N)
   endemic.globally_stable     lyapunov(dfe, k*E + (k + mu)*I) if R0 < 1
+
+example:
+  symbolic-epi check dengue-isolation --claim "Rc < R0"
 
 exit status:
   0 all is well   1 a verdict is not the expected one   2 bad input   3 no failure, but a claim is undecided
@@ -58,7 +62,7 @@ def _parser() -> argparse.ArgumentParser:
         help=about,
         description=f"{about.capitalize()}, with its certificates, to DIR/<model>/.",
     )
-    report.add_argument("models", nargs="+", metavar="MODEL", help=f"{_MODEL}; or a folder of models")
+    report.add_argument("models", nargs="+", metavar="MODEL", help=_MODELS)
     report.add_argument("-o", "--output", default="reports", type=Path, metavar="DIR", help="default: reports")
     report.add_argument(
         "--format", default="md,tex", metavar="LIST", help="of md, tex, html, pdf and docx (default: md,tex)"
@@ -97,7 +101,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog=_CLAIMS,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    check.add_argument("models", nargs="+", metavar="MODEL", help=_MODEL)
+    check.add_argument("models", nargs="+", metavar="MODEL", help=_MODELS)
     check.add_argument("--claim", action="append", default=[], metavar="TEXT", help="a further claim; may be repeated")
     check.add_argument("--json", action="store_true", help="print JSON")
     check.add_argument("--junit", type=Path, metavar="FILE", help="also write JUnit XML")
@@ -170,7 +174,7 @@ def _verify(options: argparse.Namespace) -> int:
     except NotConfirmed as failure:
         say(f"rejected: {path}: {failure}")
         return 1
-    print(as_text(confirmed))
+    print_text(as_text(confirmed))
     say(f"confirmed {len(confirmed.statements)} statements" + f", and that {beside} agrees with them" * bool(results))
     return 0
 
@@ -183,10 +187,8 @@ def _run(options: argparse.Namespace) -> int:
     return getattr(_commands, options.command)(options) or 0
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+def _options(arguments: Sequence[str]) -> argparse.Namespace:
+    _refuse_single_quotes(arguments)
     parser = _parser()
     options, extra = parser.parse_known_args(arguments)
     # argparse ends a list of names at the first option, though users put options anywhere.
@@ -195,15 +197,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     if extra and listed is not None:
         listed += extra
-    status = 0
+    return options
+
+
+def _refuse_single_quotes(arguments: Sequence[str]) -> None:
+    """The cmd of Windows passes them on, and splits what stands between them."""
+    for position, word in enumerate(arguments):
+        is_quoted = word.startswith("'") and any(later.endswith("'") for later in arguments[position:])
+        if is_quoted and not os.path.lexists(word):
+            remedy = 'Use double quotes, as in "endemic[I]". In cmd, single quotes do not quote.'
+            raise InputError(f"the argument {word} begins with a single quote", remedy)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    allow_any_character()
     try:
-        status = _run(options)
-        sys.stdout.flush()
+        try:
+            return _run(_options(sys.argv[1:] if arguments is None else arguments))
+        finally:
+            flush_output()  # argparse prints the help itself
     except InputError as error:
         say(f"error: {error}")
         return _BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again as it exits
-    return status

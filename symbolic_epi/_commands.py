@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import sys
 from functools import partial
 from pathlib import Path
 
@@ -17,17 +16,21 @@ from symbolic_epi._model import Claim
 from symbolic_epi._read.files import example_names, example_text, load
 from symbolic_epi._report.data import as_json
 from symbolic_epi._report.progress import announced, say
+from symbolic_epi._report.streams import print_data, print_message, print_text
 from symbolic_epi._report.terminal import as_latex, as_text
 from symbolic_epi._syntax.reasons import NoResult
 from symbolic_epi._syntax.text import text
 
 
 def _prepared(options: argparse.Namespace) -> tuple[Study, Numbers]:
-    settings = {}
+    settings: dict[str, str] = {}
     for setting in options.set:
-        name, equals, settings[name.strip()] = setting.partition("=")
+        name, equals, value = map(str.strip, setting.partition("="))
         if not equals:
             raise InputError(f"--set {setting} gives no value", "Write it as --set beta=0.3.")
+        if name in settings:
+            say(f"warning: --set gives {name} twice: {value} is used, and not {settings[name]}")
+        settings[name] = value
     return prepare(loaded(options.model), options.scenario, settings, options.budget)
 
 
@@ -40,22 +43,20 @@ def show(options: argparse.Namespace) -> None:
     for note in notes(study, numbers):
         say(f"warning: {note}")
     if options.json:
-        sys.stdout.write(as_json(parameters(study), assumptions(study), results))
+        print_data(as_json(parameters(study), assumptions(study), results))
         return
     assumed = " and ".join(map(text, assumptions(study)))
     if options.latex:
         from symbolic_epi._report.context import notation_of
 
         parts = [as_latex(found, notation_of(study).inline) for found in results]
+        print_data("\n\n".join([*parts, *[f"% assuming {assumed}"] * bool(assumed)]))
     elif options.code:
         from symbolic_epi._report.code import Coder
 
-        coder = Coder(options.code, study)
-        print("\n\n".join([*map(coder, results), *[coder.comment(f"assuming {assumed}")] * bool(assumed)]))
-        return
+        print_data(Coder(options.code, study).program(results, assumed))
     else:
-        parts = list(map(as_text, results))
-    print("\n\n".join([*parts, *[f"{'% ' * options.latex}assuming {assumed}"] * bool(assumed)]))
+        print_text("\n\n".join([*map(as_text, results), *[f"assuming {assumed}"] * bool(assumed)]))
 
 
 def report(options: argparse.Namespace) -> int:
@@ -106,42 +107,54 @@ def simulate(options: argparse.Namespace) -> int:
         *runs.remarks(experiment, path, fixed.step if fixed else None),
     ]:
         say(remark)
-    is_table = extension == "csv"
-    content = (
-        runs.as_csv(study.model.states, path)
-        if is_table
-        else runs.as_figure(experiment, path, notation_of(study), extension)
-    )
-    if options.output:
-        write_files(options.output.parent, {options.output.name: content})
+    if extension != "csv":
+        figure = runs.as_figure(experiment, path, notation_of(study), extension)
+        write_files(options.output.parent, {options.output.name: figure})
+    elif options.output:
+        write_files(options.output.parent, {options.output.name: runs.as_csv(study.model.states, path)})
     else:
-        print(content, end="")
+        print_data(runs.as_csv(study.model.states, path))
     return 0 if path.ending == "complete" else 3
 
 
 def check(options: argparse.Namespace) -> int:
+    from symbolic_epi._build.arguments import read_each
     from symbolic_epi._check.findings import exit_status, findings
     from symbolic_epi._report import verdicts
+    from symbolic_epi._report.annotations import unread, within_limit
     from symbolic_epi._report.writing import write_files
 
+    models, refused = [], []
+    for source, outcome in read_each(options.models, lambda source: loaded(source.given)):
+        if isinstance(outcome, InputError):
+            say(f"error: {outcome}")
+            refused.append(unread(source.given, outcome))
+        else:
+            models.append(outcome)
+    if not models:
+        return exit_status(refused)
     found = []
-    for model in [loaded(source) for source in dict.fromkeys(options.models)]:
+    for model in models:
         claims = [*model.claims, *map(Claim, options.claim)]
         study, numbers = prepare(model, None, {}, options.budget)
         found += findings(study, model, claims, partial(announced, model.name))
-        for note in notes(study, numbers) + [f"{model.name} has no [[claims]], and no --claim was given"] * (
-            not claims
-        ):
+        for note in notes(study, numbers):
             say(f"warning: {note}")
+        if not claims:
+            say(f"warning: {model.name} has no [[claims]], and no --claim was given")
     if options.junit:
-        write_files(options.junit.parent, {options.junit.name: verdicts.as_junit(found)})
-    print(verdicts.as_json(found) if options.json else verdicts.as_terminal(found))
-    for finding in found if options.json else ():
-        if finding.verdict.error:
-            say(f"error: {finding.verdict.error}")
-    for line in verdicts.as_annotations(found) if os.environ.get("GITHUB_ACTIONS") == "true" else ():
-        print(line, file=sys.stderr)
-    return exit_status(found)
+        write_files(options.junit.parent, {options.junit.name: verdicts.as_junit(refused + found)})
+    if options.json:
+        print_data(verdicts.as_json(found))
+        for finding in found:
+            if finding.verdict.error:
+                say(f"error: {finding.verdict.error}")
+    else:
+        print_text(verdicts.as_terminal(found))
+    if os.environ.get("GITHUB_ACTIONS") == "true":
+        for line in within_limit(verdicts.as_annotations(refused + found)):
+            print_message(line)
+    return exit_status(refused + found)
 
 
 def convert(options: argparse.Namespace) -> None:
@@ -160,8 +173,8 @@ def convert(options: argparse.Namespace) -> None:
 
 def examples(options: argparse.Namespace) -> None:
     if options.name is not None:
-        sys.stdout.write(example_text(options.name))
+        print_data(example_text(options.name))
         return
     width = max(map(len, example_names()))
     for name in example_names():
-        print(f"{name:{width}}  {load(name).title}")
+        print_text(f"{name:{width}}  {load(name).title}")

@@ -25,6 +25,7 @@ from symbolic_epi._model import ModelData
 from symbolic_epi._report.options import Options
 from symbolic_epi._report.inert import inert
 from symbolic_epi._report.progress import say
+from symbolic_epi._report.streams import print_text
 from symbolic_epi._report.writing import on_signals, report_folder
 
 _STALE, _BAD_INPUT = 1, 2
@@ -134,7 +135,7 @@ class _Run:
         if changes := [*changes, *left[:failing]]:
             self._stale.append(name)
             self._progress(f"{stored.folder} is stale")
-            print(inert("\n".join(changes)), flush=True)
+            print_text(inert("\n".join(changes)))
         else:
             self._sound.append(name)
             self._progress(news)
@@ -166,7 +167,7 @@ class _Run:
             write_index(self._output, failures, self._options.templates)
         elif has_manifests and (changes := list(index_changes(self._output, failures, self._options.templates))):
             self._stale.append("the index")
-            print(inert("\n".join(changes)), flush=True)
+            print_text(inert("\n".join(changes)))
         if self._stale:
             say(f"stale: {', '.join(sorted(self._stale))}\n  Run the same command without --check.")
         if self._failed and self._total > 1:

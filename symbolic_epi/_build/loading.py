@@ -1,17 +1,16 @@
 """Reading every model of a run, each once, and making sure that no two share a folder."""
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from symbolic_epi._api import loaded
-from symbolic_epi._build.manifest import is_report, read_manifest
+from symbolic_epi._build.arguments import read_each
+from symbolic_epi._build.manifest import read_manifest
 from symbolic_epi._build.rendering import Failure
-from symbolic_epi._build.sources import Source, in_folder, recorded_name, repository_of
+from symbolic_epi._build.sources import Source, recorded_name, repository_of
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._model import ModelData
-from symbolic_epi._read.files import example_names
 from symbolic_epi._report.progress import say
 from symbolic_epi._report.writing import report_folder
 
@@ -20,40 +19,18 @@ Failures = list[tuple[Source, Failure]]
 
 
 def read_models(arguments: Sequence[str], output: Path, after_each: Callable[[], None]) -> tuple[Models, Failures]:
-    outcomes: dict[tuple[str, str], tuple[Source, ModelData | Failure]] = {}
-
-    def read(source: Source) -> bool:
-        """Whether it is a model, sound or not."""
-        if (key := (os.path.realpath(source.given), source.path.name)) not in outcomes:
-            outcome = _model_in(source, output)
+    def read(source: Source) -> ModelData | Failure:
+        try:
+            return _model_in(source, output)
+        finally:
             after_each()
-            if outcome is None:
-                return False
-            outcomes[key] = source, outcome
-        return True
 
     failures: Failures = []
-    named = set(map(os.path.realpath, arguments))
-    for argument in dict.fromkeys(arguments):
-        is_folder = os.path.isdir(argument)  # noqa: PTH112 (Path's own raises for a name that is too long)
-        # An example's report is in a folder of the example's name.
-        if not is_folder or (argument in example_names() and is_report(Path(argument))):
-            read(Source(argument))
-            continue
-        try:
-            sources, others = in_folder(Path(argument), output)
-            empty = [source.path for source in sources if not read(source)]
-            if passed := [path for path in sorted(others + empty) if os.path.realpath(path) not in named]:
-                say(f"note: not taken as models: {', '.join(map(str, passed))}")
-            if len(empty) == len(sources):
-                remedy = "Folders within it are not searched, and a .py model must be named itself."
-                raise InputError("this folder holds no model", remedy, Place(argument))
-        except InputError as error:
-            failures.append((Source(argument), Failure.of(error)))
-
     by_name = defaultdict[str, Models](list)
-    for source, outcome in outcomes.values():
-        if isinstance(outcome, Failure):
+    for source, outcome in read_each(arguments, read, output):
+        if isinstance(outcome, InputError):
+            failures.append((source, Failure.of(outcome)))
+        elif isinstance(outcome, Failure):
             failures.append((source, outcome))
         else:
             by_name[outcome.name.casefold()].append((source, outcome))
@@ -64,15 +41,17 @@ def read_models(arguments: Sequence[str], output: Path, after_each: Callable[[],
     return [group[0] for group in by_name.values() if len(group) == 1], failures
 
 
-def _model_in(source: Source, output: Path) -> ModelData | Failure | None:
+def _model_in(source: Source, output: Path) -> ModelData | Failure:
     try:
         model = loaded(source.given)
         for warning in model.warnings:
             say(f"warning: {warning}")
         if owner := _other_owner(source, report_folder(output, model.name)):
             return Failure.of(_clash(model.name, source, owner))
+    except InputError:
+        raise
     except Exception as error:
-        return None if isinstance(error, InputError) and source.is_no_model(error) else Failure.of(error)
+        return Failure.of(error)
     return model
 
 

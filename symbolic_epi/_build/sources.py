@@ -40,7 +40,7 @@ class Source:
         return error.args[0].startswith(_NO_SYSTEM) or not (_DERIVATIVE.search(text) or _inputs(self.path))
 
 
-def in_folder(folder: Path, output: Path) -> tuple[list[Source], list[Path]]:
+def in_folder(folder: Path, output: Path | None) -> tuple[list[Source], list[Path]]:
     """The possible models directly in a folder, and the files of a model's type that are passed over."""
     try:
         paths = sorted(path for path in folder.iterdir() if not _NEVER.fullmatch(path.name) and path.is_file())
@@ -50,14 +50,14 @@ def in_folder(folder: Path, output: Path) -> tuple[list[Source], list[Path]]:
         raise InputError("this folder holds a report", "Name the model that it was written from.", Place(str(folder)))
     scripts = [path for path in paths if path.suffix.lower() == ".py"]
     paths = [path for path in paths if path.suffix.lower() in _SUFFIXES and path.resolve().suffix.lower() != ".py"]
-    if folder.resolve() == output.resolve():
+    if output and folder.resolve() == output.resolve():
         paths = [path for path in paths if path.name != "index.md"]
     inputs = {path: _inputs(path) for path in paths}
     parts = {part for path, found in inputs.items() for part in found if part != path.resolve()}
     sources, others = [], scripts
     for path in paths:
         suffix = path.suffix.lower()
-        if _has_report(path, output) or suffix == ".sbml":
+        if (output and _has_report(path, output)) or suffix == ".sbml":
             sources.append(Source(str(path)))
         elif suffix in _MANUSCRIPTS:
             # A paper that takes its equations from a report would change with that report.

@@ -11,7 +11,6 @@ from pathlib import Path
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._model import ModelData
 from symbolic_epi._report.options import Options
-from symbolic_epi._report.typeset.render import template_folder
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -49,6 +48,8 @@ def options_digest(options: Options) -> str:
 @cache
 def version() -> str:
     """Of the code and the templates: the release number stays the same from one commit to the next."""
+    from symbolic_epi._report.typeset.render import template_folder  # late, as check needs no templates
+
     return digest_of([_contents(_PACKAGE, ".py"), _contents(template_folder())])
 
 

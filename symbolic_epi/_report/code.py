@@ -164,6 +164,11 @@ class Coder:
         modules = [m for m in ("math", "numpy") if self._language == "python" and re.search(rf"\b{m}\.", code)]
         return "\n".join([*map(self.comment, notes), *(f"import {module}" for module in modules), *lines])
 
+    def program(self, results: Sequence[Result], assumed: str) -> str:
+        """Several results, and the inequalities that they rest on."""
+        parts = [self(result) for result in results]
+        return "\n\n".join([*parts, self.comment(f"assuming {assumed}")] if assumed else parts)
+
     def _is_renamed(self, name: str) -> bool:
         return self._name(name) not in (name, name.replace("_", ""))
 

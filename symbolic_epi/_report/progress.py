@@ -1,18 +1,17 @@
 """Messages on standard error."""
 
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from symbolic_epi._report.inert import inert
+from symbolic_epi._report.streams import print_message
 
 _QUIET_SECONDS = 2.0
 
 
 def say(message: str) -> None:
-    """In one write, so that the lines of several processes do not mix."""
-    print(f"{inert(message)}\n", end="", file=sys.stderr, flush=True)
+    print_message(inert(message))
 
 
 @contextmanager
