@@ -212,6 +212,11 @@ class Verdict:
     def reason(self) -> str | None:
         return self._fields.get("reason")
 
+    @property
+    def provided(self) -> str | None:
+        """The inferred assumptions, and any further condition, that the verdict rests on."""
+        return self._fields.get("provided")
+
     def __repr__(self) -> str:
         return "\n  ".join([self.verdict, *self._lines])
 

@@ -12,7 +12,7 @@ from symbolic_epi._algebra.budget import Meter
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.signs import POSITIVE
 from symbolic_epi._proof import conditions, dynamics, spectral, stability
-from symbolic_epi._proof.theorem import Rejected, Subject, Theorem, written
+from symbolic_epi._proof.theorem import Rejected, Statement, Subject, Theorem, written
 from symbolic_epi._syntax.parser import parse_comparisons, parse_expression
 from symbolic_epi._syntax.tree import Condition
 
@@ -116,7 +116,7 @@ def test_a_formula_that_is_not_the_value(strains):
 def test_only_the_kernel_makes_theorems(strains):
     for seal in (None, object()):
         with pytest.raises(TypeError):
-            Theorem(seal, 1, (), Subject())
+            Theorem(seal, Statement(Subject(), 1))
     with pytest.raises(AttributeError):
         strains.rest.value = 1
     outside = [path for path in Path(symbolic_epi.__file__).parent.rglob("*.py") if "_proof" not in path.parts]

@@ -24,7 +24,6 @@ from symbolic_epi._analysis.final_size import final_size
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.invasion import invasion, residents
 from symbolic_epi._analysis.numbers import Numbers
-from symbolic_epi._analysis.requests import Part, bracketed, malformed, parse_request
 from symbolic_epi._analysis.rescaling import rescaled
 from symbolic_epi._analysis.results import Result, failed, formulas_in, proved
 from symbolic_epi._analysis.sensitivity.elasticity import elasticity, elasticity_at
@@ -34,9 +33,11 @@ from symbolic_epi._analysis.uncontrolled import without_controls
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._errors import InputError
 from symbolic_epi._proof import dynamics, theorem
+from symbolic_epi._proof.naming import Vocabulary
 from symbolic_epi._proof.theorem import Theorem, written
 from symbolic_epi._syntax.parser import parse_expression
 from symbolic_epi._syntax.reasons import Code, NoResult, Reason, Undecided, Undefined
+from symbolic_epi._syntax.requests import Part, bracketed, malformed, parse_request
 from symbolic_epi._syntax.tree import Expr, Sym, names
 
 Found = TypeVar("Found")
@@ -278,6 +279,15 @@ def is_result_word(word: str) -> bool:
     return word in (*_EQUILIBRIA, "series") or any(name.partition(".")[0] == word for name in _RESULTS)
 
 
+def vocabulary(study: Study) -> Vocabulary:
+    def absent(part: Part) -> Absent:
+        if part.word == "invasion":
+            return residents(study, _symbol((part.arguments or ("",))[0]))
+        return _lookup(_EQUILIBRIA, part.word, part, 1)(study, *part.arguments or ())
+
+    return Vocabulary(generation.setting(study).dynamics, lambda: infected(study).states, absent)
+
+
 def entry_of(study: Study, name: str) -> Entry:
     return _entry(study, name, parse_request(name).parts)
 
@@ -309,7 +319,8 @@ def _result(study: Study, numbers: Numbers, name: str, entry: Entry, indices: Se
         if entry.exact:
             whole = entry.exact()
             value = whole.value
-            found = proved(study, name, theorem.entry(whole, _keys(study, name, value, indices, entry.labels)))
+            asked = theorem.entry(whole, _keys(study, name, value, indices, entry.labels))
+            found = proved(study, vocabulary(study), name, asked)
     except Undecided as undecided:
         value, failure = None, undecided
     try:

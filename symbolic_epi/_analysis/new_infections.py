@@ -7,9 +7,9 @@ from typing import Literal
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.network import Network, is_transfer, network
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._analysis.terms import Flow, Splitter, Term, regrouped, summands, terms
+from symbolic_epi._analysis.terms import Flow, Splitter, Term, regrouped, terms
 from symbolic_epi._analysis.writing import writer
-from symbolic_epi._syntax.tree import ZERO, Expr, add, negate, size
+from symbolic_epi._syntax.tree import ZERO, Expr, add, negate, size, summands
 
 # New infections first, then transitions.
 Role = Literal["contact", "share", "uptake", "birth", "growth", "outside", "transfer", "release", "regrowth"]

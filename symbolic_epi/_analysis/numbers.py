@@ -34,13 +34,20 @@ from symbolic_epi._numeric.roots import Complex, eigenvalues, right_quotient
 from symbolic_epi._numeric.systems import Solver, bisected, is_polynomial, sign_of
 from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.dynamics import general_jacobian
-from symbolic_epi._proof.elimination import System, explore
+from symbolic_epi._proof.elimination import Cases, explore
 from symbolic_epi._proof.spectral import Splitting
+from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.digits import rounded
 from symbolic_epi._syntax.reasons import NoResult, Undecided
 from symbolic_epi._syntax.tree import ONE, Compare, Condition, Expr, Sym, add, reachable, subtract
 
 Outcome = TypeVar("Outcome")
+
+
+def guesses(equations: Sequence[Rat], unknowns: Sequence[int]) -> list[list[float]]:
+    from symbolic_epi._numeric.search import candidates  # NumPy is slow to import
+
+    return candidates(equations, unknowns)
 
 
 class Numbers:
@@ -230,26 +237,30 @@ class Numbers:
     def _reduced(self, absent: Absent) -> Sequence[Solver]:
         if absent not in self._systems:
             try:
-                self._systems[absent] = [Solver(system) for system in self._general(absent) or self._special(absent)]
+                self._systems[absent] = [Solver(system, guesses) for system in self.elimination(absent).value.systems]
             except NoResult as failure:
                 self._systems[absent] = failure
         if isinstance(found := self._systems[absent], NoResult):
             raise found
         return found
 
-    def _general(self, absent: Absent) -> Sequence[System]:
+    def elimination(self, absent: Absent) -> Theorem[Cases]:
+        """The equilibrium equations, reduced in a way that loses no solution at these values."""
+        return self._general(absent) or self._special(absent)
+
+    def _general(self, absent: Absent) -> Theorem[Cases] | None:
         """The elimination in symbols, if it is known to cover these values."""
         cases = optional(eliminated, self._study, absent)
         if cases is None or cases.provided or any(system.provided for system in cases.value.systems):
-            return ()
-        return cases.value.systems if self._is_interior else ()
+            return None
+        return cases if self._is_interior else None
 
-    def _special(self, absent: Absent) -> Sequence[System]:
+    def _special(self, absent: Absent) -> Theorem[Cases]:
         """The elimination with numbers for the parameters, which assumes nothing about them."""
         study, field = self._study, self._field
         dynamics, exact_values = written_setting(study).dynamics, self._exact_values()
         failure: NoResult = Undecided("too many unknowns remain for exact root isolation")
-        best: tuple[int, Sequence[System]] | None = None
+        best: tuple[int, Theorem[Cases]] | None = None
         for problem, late in problems(study, absent):
             try:
                 with field.meter.attempt(STEP_WORK // 4):
@@ -263,7 +274,7 @@ class Numbers:
                 default=0,
             )
             if best is None or left < best[0]:
-                best = left, cases.value.systems
+                best = left, cases
             if best and best[0] <= 1:
                 break
         if best is None:

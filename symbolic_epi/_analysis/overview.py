@@ -1,5 +1,7 @@
 """What stands beside every result: the assumptions in force, the warnings, and the results that matter most."""
 
+from collections.abc import Sequence
+
 from symbolic_epi._analysis.endemic import absent_with_only
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.numbers import Numbers
@@ -11,9 +13,13 @@ from symbolic_epi._syntax.tree import Compare, Expr, reachable, substitute
 
 
 def assumptions(study: Study) -> list[Compare]:
-    """In the parameters alone."""
-    found, where = optional(setting, study), study.model.where
-    assumed = [*study.model.assume, *(bound.comparison for bound in (found.bounds if found else ()))]
+    found = optional(setting, study)
+    return in_parameters(study, [*study.model.assume, *(bound.comparison for bound in (found.bounds if found else ()))])
+
+
+def in_parameters(study: Study, assumed: Sequence[Compare]) -> list[Compare]:
+    """With the model's own definitions written out."""
+    where = study.model.where
     plain: dict[str, Expr] = {}
     for name in reachable((side for c in assumed for side in (c.left, c.right)), where):
         plain |= {name: substitute(where[name], plain)} if name in where else {}

@@ -6,12 +6,11 @@ from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.setting import written_setting
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._analysis.terms import summands
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import dynamics as kernel
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Code, Undecided, Undefined
-from symbolic_epi._syntax.tree import Expr, Sym, add, reachable
+from symbolic_epi._syntax.tree import Expr, Sym, add, reachable, summands
 
 
 @step

@@ -13,6 +13,7 @@ from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.thresholds import as_comparison
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.conditions import check_proviso, parts_of
+from symbolic_epi._proof.naming import Vocabulary
 from symbolic_epi._proof.theorem import Rejected, Theorem
 from symbolic_epi._syntax.reasons import NoResult, Reason, Undefined, UndefinedInGeneral
 from symbolic_epi._syntax.tree import ZERO, Add, Compare, Condition, Expr, Sym, all_of, polynomial, reachable
@@ -92,8 +93,9 @@ def provisos(study: Study, theorem: Theorem[Any]) -> Condition | None:
     return found if needed else None
 
 
-def proved(study: Study, name: str, theorem: Theorem[Any]) -> Result:
-    """The only way to the status `proved`."""
+def proved(study: Study, words: Vocabulary, name: str, theorem: Theorem[Any]) -> Result:
+    """The only way to the status `proved`. The theorem must make the statement that the name stands for."""
+    words.require_result(name, theorem)
     provided = provisos(study, theorem) if theorem.provided else None
     where, roots = definitions_for(study, formulas_in([theorem.value, provided]))
     return Result(name, "proved", theorem.value, None, provided, where, roots[0] if roots else None, theorem=theorem)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from symbolic_epi._algebra.signs import NONZERO
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._analysis.terms import Term, regrouped, summands, terms
+from symbolic_epi._analysis.terms import Term, regrouped, terms
 from symbolic_epi._errors import InputError
 from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.dynamics import Dynamics
@@ -25,6 +25,7 @@ from symbolic_epi._syntax.tree import (
     negate,
     reachable,
     rebuild,
+    summands,
     walk,
 )
 

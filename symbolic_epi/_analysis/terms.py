@@ -11,7 +11,21 @@ from symbolic_epi._algebra.graphs import reach
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, Signs
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._syntax.tree import ONE, Add, Div, Expr, Mul, Neg, Sym, children, divide, multiply, names, negate
+from symbolic_epi._syntax.tree import (
+    ONE,
+    Add,
+    Div,
+    Expr,
+    Mul,
+    Neg,
+    Sym,
+    children,
+    divide,
+    multiply,
+    names,
+    negate,
+    summands,
+)
 
 
 @dataclass(frozen=True)
@@ -52,12 +66,6 @@ def terms(study: Study) -> dict[str, list[Term]]:
 
 def every_term(study: Study) -> list[Term]:
     return [term for own in terms(study).values() for term in own]
-
-
-def summands(expr: Expr) -> list[Expr]:
-    if isinstance(expr, Neg):
-        return [negate(part) for part in summands(expr.operand)]
-    return [part for term in expr.terms for part in summands(term)] if isinstance(expr, Add) else [expr]
 
 
 def regrouped(chosen: Iterable[Term], every: Iterable[Term]) -> list[Expr]:

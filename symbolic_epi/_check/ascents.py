@@ -13,20 +13,21 @@ from symbolic_epi._algebra.signs import NIL
 from symbolic_epi._analysis.absorbing.products import varies
 from symbolic_epi._analysis.absorbing.sharper import sharpest
 from symbolic_epi._analysis.endemic import Absent
-from symbolic_epi._analysis.equilibria import equilibrium
-from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.reproduction import strain_numbers
 from symbolic_epi._analysis.study import Study, optional
-from symbolic_epi._analysis.totals import conserved_totals
-from symbolic_epi._check.language import Cases
 from symbolic_epi._check.reading import Reading
-from symbolic_epi._check.refuting import holds_at
 from symbolic_epi._check.samples import to_digits
-from symbolic_epi._check.verdicts import Sample, Verdict
-from symbolic_epi._proof.region import change_of, comparisons_of, slopes_of
+from symbolic_epi._check.verdicts import Sample, Verdict, decided
+from symbolic_epi._proof.claims import lyapunov as kernel
+from symbolic_epi._proof.claims.counterexamples import is_met
+from symbolic_epi._proof.claims.instance import Instance
+from symbolic_epi._proof.claims.meaning import Judgement
+from symbolic_epi._proof.region import comparisons_of, slopes_of
+from symbolic_epi._proof.theorem import Theorem
+from symbolic_epi._syntax.claims import Cases
 from symbolic_epi._syntax.reasons import Reason, Undecided, approximately
-from symbolic_epi._syntax.tree import Compare, Expr
+from symbolic_epi._syntax.tree import Compare
 
 _WORK = 600_000  # terms evaluated in floating point
 _PARAMETER_SAMPLES, _STATE_SAMPLES, _CONFIRMED = 90, 40, 12
@@ -70,16 +71,12 @@ class _Floats:
 
 
 class _Search:
-    def __init__(self, reading: Reading, place: Absent, function: Expr) -> None:
-        self._study, self._place, field = reading.study, place, reading.field
-        self._dynamics, rest = setting(reading.study).dynamics, equilibrium(reading.study, place).rest.value
-        region = optional(sharpest, self._study)
-        self._facts = dict(region.value.facts) if region else {}
-        fixed = [wall for wall in (region.value.walls.values() if region else ()) if wall.comparison.relation == "="]
-        if len(fixed) < len(conserved_totals(self._study, self._dynamics.live, ())):
-            raise Undecided("a conserved total is not part of the region")
-        value = field.read_terms(function)
-        self.faults = [change_of(self._dynamics, value), rest.point(value) - value]  # each should not be positive
+    def __init__(self, reading: Reading, place: Absent) -> None:
+        self._study, self._place, self._dynamics = reading.study, place, reading.meaning.dynamics
+        field, self._region = reading.field, optional(sharpest, self._study)
+        self._facts = dict(self._region.value.facts) if self._region else {}
+        kernel.require_totals(reading.meaning, self._region)
+        self.faults = kernel.faults(reading.meaning)
         self._rows = [
             (slopes_of(self._dynamics, room), self._dynamics.face(self._dynamics.rates)(room)) for room in self._facts
         ]
@@ -92,8 +89,8 @@ class _Search:
             _CONFIRMED,
         )
 
-    def __call__(self, numbers: Numbers) -> tuple[Sample, int, Fraction] | None:
-        """A point, which fault it shows, and by how much."""
+    def __call__(self, numbers: Numbers, instance: Instance) -> tuple[Theorem[Judgement], int, Fraction] | None:
+        """A counterexample, which fault it shows, and by how much."""
         field, generator = self._study.field, random.Random(0)
         if self._left < 0 or not self._confirmations:
             return None
@@ -105,8 +102,9 @@ class _Search:
                 self._left -= self._cost
                 floats = _Floats(self._study, known | {field.index(state): float(x) for state, x in point.items()})
                 for which, fault in enumerate(self.faults):
-                    if _is_positive(floats, fault) and (size := self._confirmed(numbers, branch, point, fault)):
-                        return point, which, size
+                    size = self._size(numbers, branch, point, fault) if _is_positive(floats, fault) else None
+                    if size and (theorem := optional(kernel.fails, instance, point, self._region)):
+                        return theorem, which, size
         return None
 
     def _points(
@@ -133,12 +131,9 @@ class _Search:
             if all(x > 0 for x in point.values()) and all(room >= 0 for room in rooms):
                 yield point
 
-    def _confirmed(self, numbers: Numbers, branch: int, point: Sample, fault: Rat) -> Fraction | None:
+    def _size(self, numbers: Numbers, branch: int, point: Sample, fault: Rat) -> Fraction | None:
         self._confirmations = max(self._confirmations - 1, 0)
         there = self._dynamics.point({state: self._study.field.constant(x) for state, x in point.items()})
-        for room, sign in self._facts.items():
-            if (x := numbers.of(there(room))) < 0 or (x and sign == NIL):
-                return None
         (size,) = numbers.at_points(self._place, [there(fault)])[branch]
         return size if size > 0 else None
 
@@ -150,20 +145,21 @@ def _is_positive(floats: _Floats, value: Rat) -> bool:
         return False
 
 
-def refuted_function(reading: Reading, place: Absent, function: Expr, given: Cases) -> Verdict:
-    study, search = reading.study, _Search(reading, place, function)
+def refuted_function(reading: Reading, place: Absent, given: Cases) -> Verdict:
+    study, search = reading.study, _Search(reading, place)
     compared = [test for case in given for test in case if isinstance(test, Compare)]
     levels = [reading.value(test.left) - reading.value(test.right) for test in compared]
     own = [reading.field[name] for name in reading.question.free]
     sampler = reading.sampler(own)
     levels += [minor for number in strain_numbers(study) for minor in number.radius.value.below]
     for sample in chain(sampler.varied(_PARAMETER_SAMPLES), sampler.crossings(levels, 4)):
-        numbers = sampler.numbers(sample)
-        if optional(holds_at, reading, numbers, given) and (found := optional(search, numbers)):
-            point, which, size = found
+        instance = optional(Instance, reading.meaning, sample)
+        is_candidate = instance is not None and optional(is_met, instance, given)
+        if instance and is_candidate and (found := optional(search, sampler.numbers(sample), instance)):
+            theorem, which, size = found
             pattern = ("the function grows at the rate {}", "the function is {} lower than at the equilibrium")[which]
             summary = ("it grows along a solution", "it is not least at the equilibrium")[which]
             region = stated_region(study)
             reason = Reason(summary + ", even where {}", region) if region else Reason(summary)
-            return Verdict("fails", reason, sample | point, Reason(pattern, approximately(size, 6)))
+            return decided(theorem, reason, shows=Reason(pattern, approximately(size, 6)))
     raise Undecided("no counterexample was found")

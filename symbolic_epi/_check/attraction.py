@@ -4,67 +4,36 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import chain, islice
 
-from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.absorbing.extinction import globally_stable_where
 from symbolic_epi._analysis.absorbing.positivity import domain
-from symbolic_epi._analysis.absorbing.sharper import free_rest
 from symbolic_epi._analysis.bifurcation import centre
 from symbolic_epi._analysis.disease_free import other_free_points
-from symbolic_epi._analysis.endemic import Absent, absent_with_only
+from symbolic_epi._analysis.endemic import absent_with_only
 from symbolic_epi._analysis.equilibria import equilibrium
-from symbolic_epi._analysis.numbers import Numbers
-from symbolic_epi._analysis.reproduction import controlled, strain_numbers, strains
+from symbolic_epi._analysis.reproduction import strain_numbers, strains
 from symbolic_epi._analysis.study import Study, optional
-from symbolic_epi._check.language import Cases, Logical
-from symbolic_epi._check.logic import criteria_of, reproduction_numbers
 from symbolic_epi._check.pairs import THOROUGH
 from symbolic_epi._check.reading import Reading
-from symbolic_epi._check.refuting import described, holds_at, sample_count
+from symbolic_epi._check.refuting import described, sample_count
 from symbolic_epi._check.samples import Sampler, to_digits
-from symbolic_epi._check.verdicts import Sample, Verdict, holds
-from symbolic_epi._proof import identities
-from symbolic_epi._proof.conditions import meaning
+from symbolic_epi._check.verdicts import Sample, Verdict, decided
+from symbolic_epi._numeric.balls import settled
+from symbolic_epi._proof.claims.counterexamples import fails_by_rival, is_met
+from symbolic_epi._proof.claims.instance import Branch, Instance
+from symbolic_epi._proof.claims.meaning import Judgement
 from symbolic_epi._proof.dynamics import Rest
+from symbolic_epi._proof.theorem import Theorem
+from symbolic_epi._syntax.claims import Implication, sides_in, tests_in
 from symbolic_epi._syntax.reasons import Reason, approximately
-from symbolic_epi._syntax.tree import Compare, Sym
+from symbolic_epi._syntax.tree import Compare, Condition, Sym
+
+_NAME = "dfe.globally_stable"
 
 
-def attraction_verdict(reading: Reading, claim: Logical) -> Verdict | None:
-    if claim.then != [["dfe.globally_stable"]]:
-        return None
-    given = claim.given or [[]]
-    proved = optional(_below_threshold, reading, given) if claim.link == "if" else None
-    return proved or _by_rival(reading, given)
-
-
-def _below_threshold(reading: Reading, given: Cases) -> Verdict:
+def sharper_theorems(reading: Reading, implication: Implication) -> dict[str, Theorem[Condition]]:
     """`Rc < 1` is a matter of minors even where `Rc <= 1` needs a radical or a root."""
-    theorem, radius = globally_stable_where(reading.study, "<"), controlled(reading.study).radius
-    wanted = [x for comparison in theorem.value.cases[0] for x in meaning(reading.signs, comparison, [radius])]
-    assumed = criteria_of(reading, given, reproduction_numbers(reading, ()), True)
-    return holds(identities.follows(reading.signs, assumed, [wanted], [theorem, *reading.premises]))
-
-
-def _free_rival(study: Study, numbers: Numbers, other: Rest, rooms: list[Rat]) -> Sample | None:
-    own, point = free_rest(study).value.coordinates, {state: numbers.of(x) for state, x in other.coordinates.items()}
-    is_inside = min(point.values()) >= 0 and all(numbers.of(other.point(room)) >= 0 for room in rooms)
-    return point if is_inside and any(numbers.of(x - own[state]) for state, x in other.coordinates.items()) else None
-
-
-def _rivals(study: Study, numbers: Numbers, places: list[Absent]) -> list[Sample]:
-    """The other equilibria in the domain, with the conserved totals of the disease-free one."""
-    within, found = optional(domain, study), list[Sample]()
-    rooms = list(within.value.walls) if within else []
-    for other in optional(other_free_points, study) or ():
-        found += filter(None, [optional(_free_rival, study, numbers, other.value, rooms)])
-    for place in places:
-        points = optional(numbers.points, place) or []
-        if rooms and points:
-            there = equilibrium(study, place).rest.value.point
-            margins = numbers.at_points(place, list(map(there, rooms)))
-            points = [point for point, row in zip(points, margins, strict=True) if min(row) >= 0]
-        found += points
-    return found
+    theorem = optional(globally_stable_where, reading.study, "<") if _NAME in tests_in(implication.then) else None
+    return {_NAME: theorem} if theorem else {}
 
 
 def _near_a_backward_crossing(study: Study, sampler: Sampler) -> Iterator[Sample]:
@@ -79,29 +48,38 @@ def _near_a_backward_crossing(study: Study, sampler: Sampler) -> Iterator[Sample
             yield from filter(sampler.is_admissible, (sample | {found.parameter: x} for x in near))
 
 
-def _by_rival(reading: Reading, given: Cases) -> Verdict | None:
+def by_rival(reading: Reading, implication: Implication) -> Verdict | None:
     """A second equilibrium is a solution that does not tend to the first."""
-    study = reading.study
+    study, given = reading.study, implication.given
+    if _NAME not in tests_in(implication.then):
+        return None
     alone = (optional(absent_with_only, study, strain) for strain in range(len(strains(study))))
     places = [place for place in dict.fromkeys([(), *alone]) if place is not None]
     places = [place for place in places if optional(equilibrium, study, place) is not None]
-    values = [
-        reading.value(side) for case in given for c in case if isinstance(c, Compare) for side in (c.left, c.right)
-    ]
-    sampler, count = reading.sampler(values), sample_count(reading, places)
+    sampler = reading.sampler(map(reading.value, sides_in([*given, *implication.then])))
+    count, within, others = sample_count(reading, places), optional(domain, study), optional(other_free_points, study)
     levels = [minor for number in strain_numbers(study) for minor in number.radius.value.below]
     tries = iter(range(8 * count))
 
-    def find(sample: Sample) -> Sample | None:
-        numbers = sampler.numbers(sample)
-        if next(tries, None) is None or not holds_at(reading, numbers, given):
-            return None
-        return next(iter(_rivals(study, numbers, places)), None)
+    def find(sample: Sample) -> tuple[Theorem[Judgement], Branch | Theorem[Rest]] | None:
+        with study.field.meter.step():
+            if next(tries, None) is None or not is_met(instance := Instance(reading.meaning, sample), given):
+                return None
+            infected = (branch for place in places for branch in instance.branches(place).found)
+            for rival in chain[Branch | Theorem[Rest]](others or (), infected):
+                if theorem := optional(fails_by_rival, instance, implication, rival, within):
+                    return theorem, rival
+        return None
 
     backward = islice(_near_a_backward_crossing(study, sampler), count // 3)
     found = sampler.first(chain(backward, sampler.varied(count), sampler.crossings(levels, count // 10)), find)
     if found is None:
         return None
-    point = [Compare(Sym(state), "=", approximately(x, 6)) for state, x in found[1].items()]
-    facts = [*described(reading, sampler.numbers(found[0]), given), Reason("the model also rests at {}", point)]
-    return Verdict("fails", Reason("there can be a second equilibrium"), found[0], Reason("{}", facts))
+    numbers, (theorem, rival) = sampler.numbers(found[0]), found[1]
+    if isinstance(rival, Branch):
+        point = {state: settled(x) for state, x in rival.states.items()}
+    else:
+        point = {state: numbers.of(x) for state, x in rival.value.coordinates.items()}
+    shown = [Compare(Sym(state), "=", approximately(x, 6)) for state, x in point.items()]
+    facts = [*described(reading, numbers, given), Reason("the model also rests at {}", shown)]
+    return decided(theorem, Reason("there can be a second equilibrium"), shows=Reason("{}", facts))

@@ -2,47 +2,39 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-from symbolic_epi._analysis.catalogue import free_name
+from symbolic_epi._analysis.catalogue import entry_of, free_name
+from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.results import definitions_for, formulas_in
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._check.arrays import array_verdict, diagnosed_array
-from symbolic_epi._check.attraction import attraction_verdict
+from symbolic_epi._check.hypotheses import with_hypotheses
 from symbolic_epi._check.invariants import invariant_verdict, nonnegative_verdict
-from symbolic_epi._check.language import Equality, Invariant, Logical, Lyapunov, Side, Statement, result_name
 from symbolic_epi._check.logic import logical_verdict
 from symbolic_epi._check.lyapunov import lyapunov_verdict
 from symbolic_epi._check.polynomials import diagnosed_polynomial, polynomial_verdict
 from symbolic_epi._check.printed import explained, printed_verdict
-from symbolic_epi._check.reading import Reading, leaves, parser_for
+from symbolic_epi._check.reading import Reading, assertion, parser_for
 from symbolic_epi._check.scalars import Erratum, diagnosed, scalar_verdict
 from symbolic_epi._check.series import names_a_series, series_verdict
 from symbolic_epi._check.spelling import spelled_out
-from symbolic_epi._check.verdicts import Question, Verdict
+from symbolic_epi._check.verdicts import Question, Verdict, decided
 from symbolic_epi._errors import InputError
 from symbolic_epi._model import ModelData
+from symbolic_epi._proof.claims import references
+from symbolic_epi._proof.claims.equalities import is_polynomial
 from symbolic_epi._read.measure import refuse_if_huge
 from symbolic_epi._read.overrides import with_values
+from symbolic_epi._syntax.claims import Equality, Form, Invariant, Logical, Lyapunov, formulas_of, result_name
 from symbolic_epi._syntax.reasons import Code, NoResult, Reason, Undefined
 from symbolic_epi._syntax.tokens import spelled
-from symbolic_epi._syntax.tree import Compare, Condition, Expr
+from symbolic_epi._syntax.tree import Condition, Expr
 
 _WORD = re.compile(r"(?<![\d.])[^\W\d]\w*")
-
-
-def _formulas(statement: Statement) -> list[Expr]:
-    match statement:
-        case Equality(left, right):
-            return [*leaves(left), *leaves(right)]
-        case Logical(then, _, given):
-            return list(
-                formulas_in([test for case in (*then, *(given or ())) for test in case if isinstance(test, Compare)])
-            )
-        case Lyapunov(_, function, given):
-            return [function, *_formulas(Logical(given or []))]
-    return list(formulas_in(statement.level))
 
 
 def reserve_names(study: Study, questions: Sequence[Question]) -> bool:
@@ -80,46 +72,34 @@ class Checker:
         is_condition = isinstance(verdict.correct, Condition)
         correct = verdict.correct if is_condition else spelled_out(study, verdict.correct)
         verdict = replace(verdict, correct=correct, parts=parts)
-        shown = [correct, [part.correct for part in parts], verdict.reason, verdict.notes]
+        shown = [correct, [part.correct for part in parts], verdict.reason, verdict.notes, verdict.provided]
         where, roots = definitions_for(study, formulas_in(shown))
         return replace(verdict, where=where, root=roots[0] if roots else None)
 
     def _verdict(self, question: Question, explain: bool) -> Verdict:
-        parser = parser_for(self._study, question.that, question)
-        statement = parser.claim()
-        for formula in _formulas(statement):
+        study, parser = self._study, parser_for(self._study, question.that, question)
+        form = parser.claim()
+        for formula in formulas_of(form):
             refuse_if_huge(formula, question.place)
         if question.scenario not in self._numbers:
-            self._numbers[question.scenario] = Numbers(self._study, with_values(self._model, question.scenario, {}))
-        reading = Reading(self._study, self._numbers[question.scenario], question, parser, _formulas(statement))
-        if isinstance(statement, Equality) and result_name(statement.right) and not result_name(statement.left):
-            statement = Equality(statement.right, statement.left, statement.printed)
-        try:
-            if names_a_series(_formulas(statement)):
-                return series_verdict(reading, statement)
-            verdict = self._lacking(reading, statement) or _decided(reading, statement)
-        except Undefined as absent:
-            return Verdict("fails", Reason("it speaks of something that does not exist: {}", absent.reason))
-        except NoResult as failure:
-            return Verdict("undecided", failure.reason)
-        except (ZeroDivisionError, RecursionError):
-            return Verdict("undecided", Reason("a formula divides by zero, or nests too deeply"))
-        if verdict.verdict != "fails" or not explain:
+            self._numbers[question.scenario] = Numbers(study, with_values(self._model, question.scenario, {}))
+        if isinstance(form, Equality) and result_name(form.right) and not result_name(form.left):
+            form = Equality(form.right, form.left, form.printed)
+        claim = assertion(study.model, form, question, parser)
+        read = partial(Reading, study, self._numbers[question.scenario], question, parser, claim)
+        verdict = _judged(reading := read())
+        if verdict.proof is not None and verdict.proof.value.claim is not claim:
+            raise TypeError("the theorem is about another claim")
+        if explain:
+            verdict = with_hypotheses(reading, verdict, lambda dynamics: _judged(read(dynamics)))
+        if verdict.verdict != "fails" or not explain or names_a_series(formulas_of(form)):
             return verdict
-        if isinstance(statement, Equality):
-            with self._study.field.meter.step():
-                verdict = optional(_diagnosed, reading, statement, verdict, self._errata) or verdict
-            if (name := result_name(statement.left)) and not statement.printed:
-                self._errata.append(Erratum(question.label, name, statement.right, verdict.correct))
+        if isinstance(form, Equality) and (verdict.correct is not None or verdict.counterexample or verdict.marks):
+            with study.field.meter.step():
+                verdict = optional(_diagnosed, reading, form, verdict, self._errata) or verdict
+            if (name := result_name(form.left)) and not form.printed:
+                self._errata.append(Erratum(question.label, name, form.right, verdict.correct))
         return self._with_checked_repair(question, verdict)
-
-    def _lacking(self, reading: Reading, statement: Statement) -> Verdict | None:
-        if not (lacking := reading.lacking()):
-            return None
-        name = result_name(statement.left) if isinstance(statement, Equality) and not statement.printed else None
-        reason = Reason("the model has no {}", [Code(word) for word in lacking])
-        marks = tuple(match.span() for match in _WORD.finditer(reading.parser.text) if spelled(match[0]) in lacking)
-        return Verdict("fails", reason, correct=optional(reading.exact, name) if name else None, marks=marks)
 
     def _with_checked_repair(self, question: Question, verdict: Verdict) -> Verdict:
         if verdict.repair is None:
@@ -134,21 +114,50 @@ class Checker:
         return replace(verdict, repair=None, parts=tuple(replace(part, says=None) for part in verdict.parts))
 
 
-def _is_polynomial(side: Side) -> bool:
-    return ".charpoly(" in (result_name(side) or "")
+def _judged(reading: Reading) -> Verdict:
+    form = reading.meaning.claim.form
+    try:
+        try:
+            if names_a_series(formulas_of(form)):
+                return series_verdict(reading, form)
+            for name in references.named_results(reading.meaning):
+                with suppress(NoResult):  # only a malformed name ends it here
+                    entry_of(reading.study, name)
+            return _lacking(reading, form) or _decided(reading, form)
+        except Undefined as failure:
+            return _undefined(reading, failure)
+    except NoResult as failure:
+        return Verdict("undecided", failure.reason)
+    except (ZeroDivisionError, RecursionError):
+        return Verdict("undecided", Reason("a formula divides by zero, or nests too deeply"))
 
 
-def _decided(reading: Reading, statement: Statement) -> Verdict:
-    if isinstance(statement, Logical):
-        verdict = logical_verdict(reading, statement)
-        further = optional(attraction_verdict, reading, statement) if verdict.verdict == "undecided" else None
-        return further or verdict
-    if isinstance(statement, Lyapunov):
-        return lyapunov_verdict(reading, statement)
-    if isinstance(statement, Invariant):
-        return invariant_verdict(reading, statement.level) if statement.level else nonnegative_verdict(reading)
-    left, right, name = statement.left, statement.right, result_name(statement.left)
-    if statement.printed:
+def _lacking(reading: Reading, form: Form) -> Verdict | None:
+    if not (lacking := reading.lacking()):
+        return None
+    name = result_name(form.left) if isinstance(form, Equality) and not form.printed else None
+    reason = Reason("the model has no {}", [Code(word) for word in lacking])
+    marks = tuple(match.span() for match in _WORD.finditer(reading.parser.text) if spelled(match[0]) in lacking)
+    theorem = references.has_unknown_name(reading.meaning, parameters(reading.study))
+    return decided(theorem, reason, correct=optional(reading.exact, name) if name else None, marks=marks)
+
+
+def _undefined(reading: Reading, failure: Undefined) -> Verdict:
+    theorem = optional(references.speaks_of_nothing, reading.meaning, failure)
+    if theorem is None:
+        return Verdict("undecided", Reason("it speaks of something that may not exist: {}", failure.reason))
+    return decided(theorem, Reason("it speaks of something that does not exist: {}", failure.reason))
+
+
+def _decided(reading: Reading, form: Form) -> Verdict:
+    if isinstance(form, Logical):
+        return logical_verdict(reading, form)
+    if isinstance(form, Lyapunov):
+        return lyapunov_verdict(reading, form)
+    if isinstance(form, Invariant):
+        return invariant_verdict(reading) if form.level else nonnegative_verdict(reading)
+    left, right, name = form.left, form.right, result_name(form.left)
+    if form.printed:
         return printed_verdict(reading, left, right)
     if name and isinstance(reading.exact(name), Condition | str):
         raise InputError(f"{name} is a condition, not a formula", "State it alone, or with if or iff.")
@@ -158,7 +167,7 @@ def _decided(reading: Reading, statement: Statement) -> Verdict:
         return array_verdict(reading, name, right)
     if isinstance(left, list) or isinstance(right, list):
         raise InputError("a list can be compared only with a result", "Write one such as dfe = [N, 0, 0].")
-    return (polynomial_verdict if _is_polynomial(left) else scalar_verdict)(reading, left, right)
+    return (polynomial_verdict if is_polynomial(left) else scalar_verdict)(reading, left, right)
 
 
 def _diagnosed(reading: Reading, claim: Equality, verdict: Verdict, earlier: Sequence[Erratum]) -> Verdict:
@@ -169,4 +178,4 @@ def _diagnosed(reading: Reading, claim: Equality, verdict: Verdict, earlier: Seq
         return diagnosed_array(reading, name, right, verdict, earlier) if name else verdict
     if name and not isinstance(reading.exact(name), Expr):
         return verdict
-    return (diagnosed_polynomial if _is_polynomial(left) else diagnosed)(reading, left, right, verdict, earlier)
+    return (diagnosed_polynomial if is_polynomial(left) else diagnosed)(reading, left, right, verdict, earlier)

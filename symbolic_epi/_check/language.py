@@ -12,21 +12,28 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from symbolic_epi._analysis.catalogue import is_result_word
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._read.fields import MAX_TEXT_LENGTH
+from symbolic_epi._syntax.claims import (
+    IMAGINARY,
+    Cases,
+    Equality,
+    Form,
+    Invariant,
+    Logical,
+    Lyapunov,
+    Side,
+    Test,
+    result_name,
+)
 from symbolic_epi._syntax.parser import MAX_DEPTH, Parser
 from symbolic_epi._syntax.tree import ZERO, Add, Compare, Expr, Mul, Neg, Relation, Sym, children, walk
 
-Side: TypeAlias = "Expr | list[Side]"
 Span: TypeAlias = tuple[int, int]
-Test: TypeAlias = Compare | str  # a string is the name of a result that is a condition
-Cases: TypeAlias = list[list[Test]]
 
-IMAGINARY = Sym("·i")
 _RELATIONS: dict[str, Relation] = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "=": "=", "!=": "!="}
 _WITH_ARGUMENTS = (
     "only",
@@ -43,43 +50,6 @@ COORDINATES = {"star": "endemic", "dfe": "dfe"}
 _CONDITIONS = (".exists", ".stable", ".unstable", ".globally_stable")
 _LYAPUNOV = "Write one such as lyapunov(dfe, k*E + (k + mu)*I) if R0 < 1."
 _EXAMPLES = "Claims look like R0 = beta/gamma, R0 ~ 2.38, Rc < R0 or dfe.stable if R0 < 1."
-
-
-@dataclass(frozen=True)
-class Equality:
-    left: Side
-    right: Side
-    printed: bool  # `~`, about the model's values
-
-
-@dataclass(frozen=True)
-class Logical:
-    then: Cases
-    link: Literal["if", "iff"] = "if"
-    given: Cases | None = None
-
-
-@dataclass(frozen=True)
-class Invariant:
-    """With no comparison, the set where no state is negative."""
-
-    level: Compare | None
-
-
-@dataclass(frozen=True)
-class Lyapunov:
-    """`place` is the name of an equilibrium."""
-
-    place: str
-    function: Expr
-    given: Cases | None = None
-
-
-Statement: TypeAlias = Equality | Logical | Invariant | Lyapunov
-
-
-def result_name(side: Side | None) -> str | None:
-    return side.name[1:] if isinstance(side, Sym) and side.name.startswith("@") else None
 
 
 def _is_total(expr: Expr) -> bool:
@@ -99,9 +69,9 @@ class ClaimParser(Parser):
         self._spans: dict[int, tuple[Side, Span]] = {}
         self._places = dict(COORDINATES)
 
-    def claim(self) -> Statement:
+    def claim(self) -> Form:
         if self.accept("nonnegative"):
-            found: Statement = Invariant(None)
+            found: Form = Invariant(None)
         elif self.next.text == "invariant" and self.peek(1).kind == "(":
             self.take(), self.take()
             # No state is negative in any case, so `0 <= S + I <= N` is one comparison.
@@ -137,7 +107,7 @@ class ClaimParser(Parser):
             raise self.error("a Lyapunov function is claimed with if, not iff", _LYAPUNOV)
         return Lyapunov(place, function, self._cases(self._test(self.side())) if self.accept("if") else None)
 
-    def _statement(self) -> Statement:
+    def _statement(self) -> Form:
         left = self.side()
         if self.next.kind in ("~", "≈") or (self.next.kind == "=" and result_name(left) != "bifurcation"):
             self._printed = self.take().kind != "="

@@ -5,13 +5,15 @@ from fractions import Fraction
 
 from symbolic_epi._algebra.budget import STEP_WORK
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NIL
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.samples import Sampler
 from symbolic_epi._check.verdicts import Sample
-from symbolic_epi._numeric.balls import NoNumber
-from symbolic_epi._proof import identities
+from symbolic_epi._numeric.balls import NotReal
+from symbolic_epi._proof.claims import equalities
+from symbolic_epi._proof.claims.equalities import Equal
+from symbolic_epi._proof.claims.instance import Instance
+from symbolic_epi._proof.claims.meaning import Judgement
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Reason, approximately
 
@@ -22,6 +24,7 @@ QUICK, THOROUGH = 36, 240  # sample points before a proof is tried, and after it
 class Difference:
     """At one point. `claimed` is None if the claimed formula is not a real number there."""
 
+    proof: Theorem[Judgement]
     true: list[Fraction]
     claimed: Fraction | None
 
@@ -38,18 +41,10 @@ class Difference:
         return Reason("the claim gives {}, but the value is {}", approximately(self.claimed, digits), true)
 
 
-def root_in(reading: Reading, value: Rat) -> int | None:
-    """The root that tells the branches of the claim's equilibrium apart, if the value rests on it."""
-    roots = [index for index in reading.field.algebraic(value) if reading.field.atoms[index].kind == "root"]
-    return max(roots) if roots and reading.has_branches else None
-
-
-def proof(reading: Reading, true: Rat, claimed: Rat) -> Theorem[None] | None:
-    def prove() -> Theorem[None]:
+def proof(reading: Reading, true: Rat, claimed: Rat) -> Theorem[Equal] | None:
+    def prove() -> Theorem[Equal]:
         with reading.field.meter.attempt(STEP_WORK // 3):
-            if (root := root_in(reading, true)) is not None and root_in(reading, claimed) is None:
-                return identities.is_a_branch(reading.signs, root, true, claimed, reading.premises)
-            return identities.related(reading.signs, true - claimed, NIL, reading.premises)
+            return equalities.equal(reading.meaning, true, claimed)
 
     return optional(prove)
 
@@ -60,32 +55,39 @@ def difference_at(reading: Reading, sampler: Sampler, sample: Sample, true: Rat,
         return None
     try:
         excesses = reading.numbers_at(numbers, claimed - true)
-    except NoNumber as failure:
-        # A pole at a special point says little, but a root of a negative number does.
-        return Difference(values, None) if "not real" in str(failure) else None
-    return Difference(values, values[0] + excesses[0]) if all(excesses) else None
+    except NotReal:  # a pole at a special point says little, but a root of a negative number does
+        excesses = None
+    if excesses is not None and not all(excesses):
+        return None
+    theorem = equalities.fails(Instance(reading.meaning, sample))
+    return Difference(theorem, values, None if excesses is None else values[0] + excesses[0])
 
 
-def refutation(reading: Reading, true: Rat, claimed: Rat, count: int) -> tuple[Sample, Difference] | None:
-    sampler = reading.sampler([true, claimed])
-    return sampler.first(sampler.varied(count), lambda sample: difference_at(reading, sampler, sample, true, claimed))
+def sampler_for(reading: Reading) -> Sampler:
+    """Its points give a value to every symbol of every entry of the claim."""
+    return reading.sampler(value for pair in equalities.pairs(reading.meaning) or () for value in pair)
 
 
-def settle(reading: Reading, true: Rat, claimed: Rat) -> Theorem[None] | tuple[Sample, Difference] | None:
-    """A proof, a counterexample, or neither."""
+def refutation(reading: Reading, true: Rat, claimed: Rat, count: int) -> Difference | None:
+    sampler = sampler_for(reading)
+    found = sampler.first(sampler.varied(count), lambda sample: difference_at(reading, sampler, sample, true, claimed))
+    return found and found[1]
+
+
+def settle(reading: Reading, true: Rat, claimed: Rat) -> Theorem[Equal] | Difference | None:
+    """A proof, a counterexample, or neither, for one entry of the claim."""
     if reading.field.equal(true, claimed):
         return proof(reading, true, claimed)
-    sampler, has_root = reading.sampler([true, claimed]), root_in(reading, true) is not None
-    if not has_root and (found := refutation(reading, true, claimed, QUICK)):
+    if equalities.root_in(reading.meaning, true) is None and (found := refutation(reading, true, claimed, QUICK)):
         return found
     theorem = proof(reading, true, claimed)
-    if theorem and not has_root:
+    if theorem and theorem.value.images is None:
         return theorem
     # A root of the polynomial is not yet a branch: it must exist somewhere.
-    for sample in sampler.varied(THOROUGH) if theorem else ():
-        excesses = optional(reading.numbers_at, sampler.numbers(sample), claimed - true)
-        if excesses and not all(excesses):
-            return theorem
+    for sample in sampler_for(reading).varied(THOROUGH) if theorem else ():
+        instance = optional(Instance, reading.meaning, sample)
+        if theorem and instance and (attained := optional(equalities.attained, theorem, instance)):
+            return attained
     return refutation(reading, true, claimed, THOROUGH)
 
 

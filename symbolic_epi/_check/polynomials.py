@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._check import pairs
@@ -13,61 +12,38 @@ from symbolic_epi._check.edits import Edit
 from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.scalars import Erratum, as_repair, edit_for
 from symbolic_epi._check.spelling import spelled_out
-from symbolic_epi._check.verdicts import Part, Verdict, holds
+from symbolic_epi._check.verdicts import Part, Verdict, decided
+from symbolic_epi._proof.claims import equalities
+from symbolic_epi._proof.claims.equalities import coefficients, root_in, scaled
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Reason, sentence
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import Add, Expr, Mul, Neg, Sym, names
 
 
-def _coefficients(reading: Reading, value: Rat) -> list[Rat] | None:
-    """Lowest first, or None if the value is not a polynomial in the variable."""
-    field, index = reading.field, reading.field.index(reading.variables[-1])
-    value = field.reveal(value, [index])
-    if index in field.symbols(value.denominator) or any(
-        index in field.atoms[i].symbols for i in value.variables - {index}
-    ):
-        return None
-    found = [c / value.denominator for c in value.coefficients(index)]
-    while found and field.is_zero(found[-1]):
-        found.pop()
-    return found or None
-
-
-def _scaled(reading: Reading, monic: Rat, claimed: Rat) -> Rat | None:
-    """The true polynomial as the claim scales it, with a root at 0 for each counter if the claim has those."""
-    own, other = _coefficients(reading, monic), _coefficients(reading, claimed)
-    if not own or not other:
-        return None
-    counters = len(reading.study.model.states) - len(setting(reading.study).dynamics.live)
-    extra = counters if len(other) == len(own) + counters else 0
-    return monic * other[-1] * reading.field[reading.variables[-1]] ** extra
-
-
 def polynomial_verdict(reading: Reading, left: Expr, right: Expr) -> Verdict:
-    claimed, correct = reading.value(right), reading.formula(left)
-    if (true := _scaled(reading, reading.value(left), claimed)) is None:
-        return Verdict(
-            "fails", Reason("the claim is not a polynomial in {}", Sym(reading.variables[-1])), correct=correct
-        )
-    if pairs.root_in(reading, true) is not None and pairs.root_in(reading, claimed) is None:
+    meaning, claimed, correct = reading.meaning, reading.value(right), reading.formula(left)
+    if (true := scaled(meaning, reading.value(left), claimed)) is None:
+        reason = Reason("the claim is not a polynomial in {}", Sym(meaning.variables[-1]))
+        return decided(equalities.has_another_shape(meaning), reason, correct=correct)
+    if root_in(meaning, true) is not None and root_in(meaning, claimed) is None:
         found = pairs.refutation(reading, true, claimed, pairs.THOROUGH)
     else:
         settled = pairs.settle(reading, true, claimed)
         if isinstance(settled, Theorem):
-            return holds(settled)
+            return decided(equalities.holds(meaning, [settled]))
         found = settled
     if found is None:
         reason = Reason("neither a proof nor a counterexample was found")
         return Verdict("undecided", reason, evidence=pairs.agreement(reading, true, claimed))
-    return Verdict("fails", None, found[0], found[1].reason(), correct)
+    return decided(found.proof, shows=found.reason(), correct=correct)
 
 
 def diagnosed_polynomial(
     reading: Reading, left: Expr, right: Expr, verdict: Verdict, earlier: Sequence[Erratum]
 ) -> Verdict:
     claimed = reading.value(right)
-    if (true := _scaled(reading, reading.value(left), claimed)) is None:
+    if (true := scaled(reading.meaning, reading.value(left), claimed)) is None:
         return verdict
     assert isinstance(left, Sym)
     owner = left.name[1:].rpartition(".charpoly")[0]
@@ -79,7 +55,7 @@ def diagnosed_polynomial(
         if pairs.proof(reading, target, reading.value(node)):
             continue
         name = node.name if isinstance(node, Sym) and node.name in reading.study.model.where else None
-        name = name or sentence("the coefficient of {}", f"{reading.variables[-1]}^{power}")
+        name = name or sentence("the coefficient of {}", f"{reading.meaning.variables[-1]}^{power}")
         correct = writer(reading.study).checked(target)
         right_text = text(spelled_out(reading.study, correct))
         replacement = Edit(
@@ -104,26 +80,28 @@ def _from_jacobian(reading: Reading, erratum: Erratum, claimed: Rat) -> Rat | No
     matrix = [[reading.value(entry) for entry in row if not isinstance(entry, list)] for row in rows]
     if not matrix or any(len(row) != len(matrix) for row in matrix):
         return None
-    return _scaled(
-        reading, matrices.characteristic(reading.field, matrix, reading.field[reading.variables[-1]]), claimed
+    return scaled(
+        reading.meaning,
+        matrices.characteristic(reading.field, matrix, reading.field[reading.meaning.variables[-1]]),
+        claimed,
     )
 
 
 def _coefficient_targets(reading: Reading, true: Rat, claimed: Expr) -> dict[Expr, tuple[int, Rat]]:
     """If just one of the claim's factors is wrong: the power and the right value of each of its coefficients."""
-    field, variable = reading.field, reading.variables[-1]
+    field, variable = reading.field, reading.meaning.variables[-1]
     rest, wrong = field.plain(true), []
     for factor in claimed.factors if isinstance(claimed, Mul) else (claimed,):
         quotient = rest / field.plain(reading.value(factor))
-        if _coefficients(reading, quotient) is None:
+        if coefficients(reading.meaning, quotient) is None:
             wrong.append(factor)
         else:
             rest = quotient
-    right = _coefficients(reading, rest)
+    right = coefficients(reading.meaning, rest)
     if len(wrong) != 1 or not isinstance(wrong[0], Add) or not right:
         return {}
     found: dict[Expr, tuple[int, Rat]] = {}
-    powers = [len(_coefficients(reading, reading.value(term)) or [0]) - 1 for term in wrong[0].terms]
+    powers = [len(coefficients(reading.meaning, reading.value(term)) or [0]) - 1 for term in wrong[0].terms]
     for term, power in zip(wrong[0].terms, powers, strict=True):
         size = term.operand if isinstance(term, Neg) else term
         free = [part for part in (size.factors if isinstance(size, Mul) else (size,)) if variable not in names(part)]

@@ -1,13 +1,10 @@
-"""Conditions at one set of values, and values at which one condition holds and another does not."""
+"""The search for values at which one condition holds and another does not. The kernel evaluates each candidate."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from fractions import Fraction
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
 
-from symbolic_epi._algebra.signs import ALLOWED, NEGATIVE, NIL, POSITIVE
-from symbolic_epi._analysis import catalogue
 from symbolic_epi._analysis.bifurcation import centre
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium, is_free
@@ -17,119 +14,80 @@ from symbolic_epi._analysis.local.instability import Counterexample, is_generic,
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.reproduction import strain_numbers
 from symbolic_epi._analysis.study import optional
-from symbolic_epi._analysis.totals import conserved_totals
-from symbolic_epi._check.language import Cases, Test, result_name
 from symbolic_epi._check.pairs import THOROUGH
 from symbolic_epi._check.reading import Reading
-from symbolic_epi._check.samples import to_digits
-from symbolic_epi._check.verdicts import Sample, Verdict
+from symbolic_epi._check.samples import Sampler, to_digits
+from symbolic_epi._check.verdicts import Sample, Verdict, decided
+from symbolic_epi._proof.claims import counterexamples
+from symbolic_epi._proof.claims.conditions import Sited, sited
+from symbolic_epi._proof.claims.instance import Instance
+from symbolic_epi._proof.claims.meaning import Judgement
 from symbolic_epi._proof.dynamics import general_jacobian
+from symbolic_epi._proof.theorem import Theorem
+from symbolic_epi._syntax.claims import Cases, Implication, result_name, sides_in, tests_in
 from symbolic_epi._syntax.reasons import Code, Reason, approximately
 from symbolic_epi._syntax.tree import Compare, Neg, Sym, names, number
 
 _SAMPLING_WORK = 150_000
+_LONGEST_FRACTION = 10**25  # a longer denominator is the midpoint of a ball
 
 
-def place_of(reading: Reading, test: str) -> Absent:
-    """The equilibrium that a condition such as `endemic.stable` is about."""
-    return catalogue.entry_of(reading.study, test.rpartition(".")[0]).at or ()
-
-
-def is_existence(reading: Reading, test: Test, place: Absent) -> bool:
-    return isinstance(test, str) and test.endswith(".exists") and place_of(reading, test) == place
-
-
-def _truth(reading: Reading, numbers: Numbers, test: Test) -> bool | None:
-    """Exactly, at one point. None if the test does not apply there, or sits on the edge of stability."""
-    if isinstance(test, Compare):
-        excesses = reading.numbers_at(numbers, reading.value(test.left) - reading.value(test.right))
-        answers = {bool(ALLOWED[test.relation] & (POSITIVE if x > 0 else NEGATIVE if x else NIL)) for x in excesses}
-        return answers.pop() if len(answers) == 1 else None
-    if test.startswith("bifurcation"):
-        found = centre(reading.study)
-        on_threshold = all(numbers.of(value) > 0 for value, _ in found.critical.provided)
-        a = numbers.of(found.crossing.value.a)
-        return (a > 0) == test.endswith("backward") if a and on_threshold and not numbers.model.assume else None
-    place = place_of(reading, test)
-    if test.endswith(".exists"):
-        if is_free(reading.study, place):
-            return any(all(map(numbers.holds, case)) for case in reading.exact(test).cases)
-        return True if numbers.points(place) else False if numbers.is_complete(place) else None
-    growth = [
-        max((real for real, imaginary in spectrum if real or imaginary), default=Fraction(0))
-        for spectrum in numbers.eigenvalues(place)
-    ]
-    zeros = {sum(not any(z) for z in spectrum) for spectrum in numbers.eigenvalues(place)}
-    if test.endswith(".unstable"):
-        return (
-            None
-            if not growth or 0 in growth or (min(growth) < 0 and zeros != {_usual_zeros(reading, place)})
-            else min(growth) > 0
-        )
-    if growth and max(growth) > 0:
-        return False
-    is_clear = (
-        bool(growth) and max(growth) < 0 and zeros == {_usual_zeros(reading, place)} and numbers.is_complete(place)
-    )
-    return True if is_clear and test.endswith(".stable") else None
-
-
-def _usual_zeros(reading: Reading, place: Absent) -> int:
-    return len(conserved_totals(reading.study, setting(reading.study).dynamics.live, place))
-
-
-def holds_at(reading: Reading, numbers: Numbers, cases: Cases) -> bool | None:
-    answers = []
-    for case in cases:
-        truths = []
-        for test in sorted(case, key=lambda test: isinstance(test, str)):  # the cheap ones first
-            truths.append(_truth(reading, numbers, test))
-            if truths[-1] is False:
-                break
-        answers.append(False if False in truths else None if None in truths else True)
-    return True if True in answers else None if None in answers else False
+def stabilities(reading: Reading, cases: Cases) -> dict[str, Absent]:
+    """Each test of the stability of an equilibrium with infection, with that equilibrium."""
+    named = (test for test in tests_in(cases) if isinstance(test, str) and test.endswith("stable"))
+    places = {test: reading.meaning.place_of(test) for test in named}
+    return {test: place for test, place in places.items() if not is_free(reading.study, place)}
 
 
 def described(reading: Reading, numbers: Numbers, cases: Cases) -> list[Reason]:
-    found = []
-    for test in (test for case in cases for test in case):
-        if isinstance(test, Compare):
-            for side in (side for side in (test.left, test.right) if names(side)):
-                values = optional(reading.numbers_at, numbers, reading.value(side)) or []
-                label = Code(result_name(side) or reading.parser.snippet(side))
-                found += [Reason("{} is {}", label, [approximately(x, 6) for x in values])] if values else []
-        elif test.endswith("stable"):
-            spectra = optional(numbers.eigenvalues, place_of(reading, test)) or []
-            largest = [approximately(spectrum[0][0], 6) for spectrum in spectra]
-            found.append(
-                Reason("the largest real part of an eigenvalue at {} is {}", Code(test.rpartition(".")[0]), largest)
-            )
-        elif test.endswith(".exists"):
-            there = optional(_truth, reading, numbers, test)
-            found.append(Reason("{} " + ("exists" if there else "does not exist"), Code(test.rpartition(".")[0])))
-    return found
+    """The numbers that a reader needs to see that each test is true, or false, at the values."""
+    items = (item for case in sited(reading.meaning, cases) for item in case)
+    facts = (fact for item in items for fact in optional(_facts, reading, numbers, item) or ())
+    return list({str(fact): fact for fact in facts}.values())
 
 
-def by_example(reading: Reading, given: Cases, test: str, examples: Sequence[Counterexample]) -> Verdict | None:
+def _facts(reading: Reading, numbers: Numbers, item: Sited) -> list[Reason]:
+    test, found = item.test, []
+    if isinstance(test, Compare):
+        for side in (side for side in (test.left, test.right) if names(side)):
+            value = reading.value(side)
+            values = [numbers.of(value)] if item.site is None else reading.numbers_at(numbers, value)
+            label = Code(result_name(side) or reading.parser.snippet(side))
+            found += [Reason("{} is {}", label, [approximately(x, 6) for x in values])] if values else []
+        return found
+    if item.site == "threshold":
+        a = numbers.of(centre(reading.study).crossing.value.a)
+        return [Reason("the values lie on the threshold, where the coefficient a is {}", approximately(a, 6))]
+    name, place = Code(test.rpartition(".")[0]), reading.meaning.place_of(test)
+    if reading.meaning.absence(place) or not numbers.points(place):
+        return [Reason("{} does not exist", name)]
+    if item.is_existence:
+        return [Reason("{} exists", name)]
+    largest = [approximately(spectrum[0][0], 6) for spectrum in numbers.eigenvalues(place)]
+    return [Reason("the largest real part of an eigenvalue at {} is {}", name, largest)]
+
+
+def by_example(
+    reading: Reading, implication: Implication, test: str, examples: Sequence[Counterexample]
+) -> Verdict | None:
     """The first of these unstable equilibria at whose values the given condition holds."""
-    name, place = Code(test.rpartition(".")[0]), place_of(reading, test)
-    others = [[test for test in case if not is_existence(reading, test, place)] for case in given]
-    for example in (example for example in examples if example.is_rational):
-        numbers = numbers_for(reading.study, example.parameters)
-        if optional(holds_at, reading, numbers, others):
+    name = test.rpartition(".")[0]
+
+    def refutation(example: Counterexample) -> Theorem[Judgement]:
+        return counterexamples.fails(Instance(reading.meaning, example.parameters, example.theorem), implication)
+
+    for example in examples:
+        if example.is_rational and (theorem := optional(refutation, example)):
             real, imaginary = (approximately(abs(part), 6) for part in example.eigenvalue)
-            root = Reason(
+            pair = Reason(
                 "eigenvalues with the real part {} and the imaginary parts {} and {}", real, imaginary, Neg(imaginary)
             )
             point = [Compare(Sym(state), "=", number(x)) for state, x in example.point.items()]
-            shown = Reason(
-                "{} has {}, and there the Jacobian has {}",
-                name,
-                point,
-                root if example.eigenvalue[1] else Reason("the eigenvalue {}", real),
-            )
-            facts = [*described(reading, numbers, others), shown]
-            return Verdict("fails", None, example.parameters, Reason("{}", facts), kind=example.cause)
+            eigenvalue = pair if example.eigenvalue[1] else Reason("the eigenvalue {}", real)
+            others = [[other for other in case if other != f"{name}.exists"] for case in implication.given]
+            facts = described(reading, numbers_for(reading.study, example.parameters), others)
+            facts.append(Reason("{} has {}, and there the Jacobian has {}", Code(name), point, eigenvalue))
+            return decided(theorem, shows=Reason("{}", facts), kind=example.cause)
     return None
 
 
@@ -149,23 +107,37 @@ def sample_count(reading: Reading, places: Sequence[Absent]) -> int:
     return max(3, int(count * min(study.budget, 100)))
 
 
-def by_sampling(reading: Reading, given: Cases, then: Cases, suspects: Sequence[Sample]) -> Verdict | None:
-    study, tests = reading.study, [test for case in (*given, *then) for test in case]
-    values = [reading.value(side) for test in tests if isinstance(test, Compare) for side in (test.left, test.right)]
-    sampler = reading.sampler(values)
-    levels = [a - b for a, b in zip(values[::2], values[1::2], strict=True)]
+def _on_the_threshold(reading: Reading, sampler: Sampler, samples: Iterable[Sample]) -> Iterator[Sample]:
+    """Each point with one parameter moved to its critical value, where that is an admissible fraction."""
+    found = centre(reading.study)
+    for sample in samples:
+        critical = optional(sampler.numbers(sample).of, found.critical.value)
+        if critical and critical.denominator < _LONGEST_FRACTION:
+            yield from filter(sampler.is_admissible, [sample | {found.parameter: critical}])
+
+
+def by_sampling(reading: Reading, implication: Implication, suspects: Sequence[Sample]) -> Verdict | None:
+    study, both = reading.study, [*implication.given, *implication.then]
+    values = [value for side in sides_in(both) if (value := optional(reading.value, side)) is not None]
+    sampler, about = reading.sampler(values), stabilities(reading, both)
+    levels = [a - b for a, b in zip(values[::2], values[1::2], strict=False)]
     levels += [minor for number in strain_numbers(study) for minor in number.radius.value.below]
-    about = {test: place_of(reading, test) for test in tests if isinstance(test, str) and test.endswith("stable")}
-    about = {test: place for test, place in about.items() if not is_free(study, place)}
     count = sample_count(reading, [*about.values()])
     tries = iter(range(3 * count)) if about else repeat(0)
+    has_bifurcation = any(isinstance(test, str) and test.startswith("bifurcation") for test in tests_in(both))
+    has_bifurcation = has_bifurcation and optional(centre, study) is not None
 
-    def find(sample: Sample) -> bool | None:
-        numbers = sampler.numbers(sample)
-        if next(tries, None) is None or not holds_at(reading, numbers, given):
+    def refutation(sample: Sample) -> Theorem[Judgement] | None:
+        with study.field.meter.step():
+            theorem = optional(counterexamples.fails, Instance(reading.meaning, sample), implication)
+        is_plain = theorem and all(is_generic(study, place, sampler.numbers(sample)) for place in about.values())
+        return theorem if is_plain else None
+
+    def find(sample: Sample) -> Theorem[Judgement] | None:
+        if next(tries, None) is None:
             return None
-        is_false = holds_at(reading, numbers, then) is False
-        return (is_false and all(is_generic(study, place, numbers) for place in about.values())) or None
+        moved = _on_the_threshold(reading, sampler, [sample]) if has_bifurcation else ()
+        return next(filter(None, map(refutation, [*moved, sample])), None)
 
     rounded = ({name: to_digits(x, digits) for name, x in s.items()} for s in suspects for digits in (2, 4, 12))
     samples = chain(
@@ -173,8 +145,8 @@ def by_sampling(reading: Reading, given: Cases, then: Cases, suspects: Sequence[
     )
     if (found := sampler.first(samples, find)) is None:
         return None
-    numbers = sampler.numbers(found[0])
-    facts = described(reading, numbers, [*given, *then])
-    denied = [place for test, place in about.items() if not test.endswith("unstable") and any(test in c for c in then)]
+    numbers = sampler.numbers(dict(found[1].value.counterexample or {}))
+    facts = described(reading, numbers, both)
+    denied = [place for test, place in stabilities(reading, implication.then).items() if not test.endswith("unstable")]
     kind = optional(cause_at, study, denied[0], numbers) if denied else None
-    return Verdict("fails", None, found[0], Reason("{}", facts) if facts else None, kind=kind)
+    return decided(found[1], shows=Reason("{}", facts) if facts else None, kind=kind)

@@ -48,9 +48,11 @@ def _points(reading: Reading, snippet: str, target: Rat) -> Iterator[tuple[Float
     """Sample points with the right value at each: one for each branch that exists there."""
     formula = parser_for(reading.study, snippet, reading.question).expression()
     results = {name: optional(reading.value, Sym(name)) for name in names(formula) if name.startswith("@")}
-    sampler = reading.sampler([target, *map(reading.field.__getitem__, [*reading.variables, *reading.lacking()])])
+    sampler = reading.sampler(
+        [target, *map(reading.field.__getitem__, [*reading.meaning.variables, *reading.lacking()])]
+    )
     count = 0
-    for sample in sampler.generic(_SAMPLES * (5 if reading.has_branches else 1)):
+    for sample in sampler.generic(_SAMPLES * (1 if reading.meaning.endemic is None else 5)):
         if count < _SAMPLES and (targets := optional(reading.floats_at, sampler, sample, target)):
             floats, count = sampler.floats(sample), count + 1
             for name, value in results.items():
@@ -64,7 +66,7 @@ def _mend(
     study, model = reading.study, reading.study.model
     parser = parser_for(study, snippet, reading.question)
     formula = parser.expression()
-    offered = [*parameters(study), *reading.variables, *model.rescale, *model.states, *model.where]
+    offered = [*parameters(study), *reading.meaning.variables, *model.rescale, *model.states, *model.where]
     known = [name for name in offered if points and (x := points[0][0](Sym(name))) == x]  # NaN has no value
     editor, edits = Editor(parser, formula, known), list[Edit]()
     wrong = [(floats, targets) for floats, targets in points if not any(close(floats(formula), x) for x in targets)]

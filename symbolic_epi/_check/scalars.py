@@ -7,12 +7,13 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._check import pairs
 from symbolic_epi._check.edits import Edit
-from symbolic_epi._check.language import Side, result_name
 from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.repairs import mend, shifted
 from symbolic_epi._check.thresholds import convention, number_named, opposite_sides, shared_threshold
-from symbolic_epi._check.verdicts import Repair, Verdict, holds
+from symbolic_epi._check.verdicts import Repair, Verdict, decided
+from symbolic_epi._proof.claims import equalities
 from symbolic_epi._proof.theorem import Theorem
+from symbolic_epi._syntax.claims import Side, result_name
 from symbolic_epi._syntax.reasons import Reason, sentence
 from symbolic_epi._syntax.tree import Expr, rebuild, size
 
@@ -31,21 +32,22 @@ def scalar_verdict(reading: Reading, left: Expr, right: Expr) -> Verdict:
     true, claimed = reading.value(left), reading.value(right)
     found = pairs.settle(reading, true, claimed)
     if isinstance(found, Theorem):
-        return holds(found)
+        return decided(equalities.holds(reading.meaning, [found]))
     if found is None:
         reason = Reason("neither a proof nor a counterexample was found")
         return Verdict("undecided", reason, evidence=pairs.agreement(reading, true, claimed))
     correct = reading.formula(left) if result_name(left) else None
-    if (number := number_named(reading, result_name(left))) and found[1].claimed is not None:
+    if (number := number_named(reading, result_name(left))) and found.claimed is not None:
         misleading = opposite_sides(reading, number, claimed, 20)
-        if not misleading and shared_threshold(reading, number, claimed):
-            return Verdict("same-threshold", convention(reading, number, claimed), correct=correct)
+        if not misleading and (theorem := shared_threshold(reading, number)):
+            return decided(theorem, convention(reading, number, claimed), correct=correct)
         if not (misleading := misleading or opposite_sides(reading, number, claimed)):
             reason = Reason("it is not the spectral radius, and whether it has the same threshold was not settled")
             evidence = Reason("no sample point has the two on different sides of 1")
-            return Verdict("undecided", reason, found[0], found[1].reason(), correct, evidence=evidence)
+            point = dict(found.proof.value.counterexample or {})
+            return Verdict("undecided", reason, point, found.reason(), correct, evidence=evidence)
         found = misleading
-    return Verdict("fails", None, found[0], found[1].reason(), correct, notes=pairs.luck(reading, true, claimed))
+    return decided(found.proof, shows=found.reason(), correct=correct, notes=pairs.luck(reading, true, claimed))
 
 
 def edit_for(reading: Reading, node: Expr, target: Rat) -> Edit | None:

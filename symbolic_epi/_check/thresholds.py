@@ -8,14 +8,15 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.control import type_number
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import basic, controlled, strain_of
-from symbolic_epi._analysis.requests import parse_request
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._check.pairs import THOROUGH, Difference, difference_at, proof
 from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.verdicts import Sample
-from symbolic_epi._proof import identities
+from symbolic_epi._proof.claims.meaning import Judgement
+from symbolic_epi._proof.claims.thresholds import same_threshold
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Reason
+from symbolic_epi._syntax.requests import parse_request
 from symbolic_epi._syntax.tree import Sym
 
 
@@ -27,12 +28,10 @@ def number_named(reading: Reading, name: str | None) -> Number | None:
     return (basic if last.word == "R0" else controlled)(reading.study, *strain)
 
 
-def shared_threshold(reading: Reading, number: Number, claimed: Rat) -> Theorem[None] | None:
-    def prove() -> Theorem[None]:
+def shared_threshold(reading: Reading, number: Number) -> Theorem[Judgement] | None:
+    def prove() -> Theorem[Judgement]:
         with reading.field.meter.attempt(STEP_WORK // 3):
-            strains = [part.radius for part in number.parts]
-            whole = optional(identities.same_thresholds, number.radius, strains, claimed) if strains else None
-            return whole or identities.same_threshold(number.radius, claimed)
+            return same_threshold(reading.meaning, number.radius, [part.radius for part in number.parts])
 
     return optional(prove)
 
@@ -54,9 +53,7 @@ def convention(reading: Reading, number: Number, claimed: Rat) -> Reason:
     return Reason("it has the threshold of the spectral radius, and may come from another choice of new infections")
 
 
-def opposite_sides(
-    reading: Reading, number: Number, claimed: Rat, count: int = THOROUGH
-) -> tuple[Sample, Difference] | None:
+def opposite_sides(reading: Reading, number: Number, claimed: Rat, count: int = THOROUGH) -> Difference | None:
     """A point at which the two are on different sides of 1, or only one of them is 1."""
     true, one = number.radius.value.value, reading.field.one
     sampler = reading.sampler([true, claimed])
@@ -74,7 +71,8 @@ def opposite_sides(
 
     # By turns, as either kind of point can be the only kind that tells them apart.
     turns = zip_longest(sampler.crossings(number.radius.value.below, count // 10), sampler.varied(count))
-    return sampler.first(sampler.plain(30), strictly) or sampler.first(filter(None, chain.from_iterable(turns)), find)
+    found = sampler.first(sampler.plain(30), strictly) or sampler.first(filter(None, chain.from_iterable(turns)), find)
+    return found and found[1]
 
 
 def _side(excess: Fraction) -> int:

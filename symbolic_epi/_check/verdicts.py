@@ -10,9 +10,10 @@ from typing import Any, Literal
 from symbolic_epi._analysis.local.causes import Cause
 from symbolic_epi._analysis.results import Root
 from symbolic_epi._errors import InputError, Place
+from symbolic_epi._proof.claims.meaning import Judgement
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Reason
-from symbolic_epi._syntax.tree import Expr
+from symbolic_epi._syntax.tree import Condition, Expr
 
 Word = Literal["holds", "same-threshold", "fails", "undecided", "malformed"]
 Sample = dict[str, Fraction]
@@ -52,7 +53,8 @@ class Part:
 class Verdict:
     """`shows` says what happens at the counterexample. `correct` is shaped like a result's value, or its number.
 
-    `kind` is the way in which an equilibrium is unstable at the counterexample.
+    `kind` is the way in which an equilibrium is unstable at the counterexample. `provided` has the inferred
+    assumptions and the provisos that the verdict rests on. Every decided verdict has the kernel's `proof`.
     """
 
     verdict: Word
@@ -70,10 +72,17 @@ class Verdict:
     where: Mapping[str, Expr] = field(default_factory=dict)
     root: Root | None = None
     kind: Cause | None = None
+    provided: Condition | None = None
+    proof: Theorem[Judgement] | None = None
+
+    def __post_init__(self) -> None:
+        judgement = self.proof.value if isinstance(self.proof, Theorem) else None
+        answer = judgement.answer if isinstance(judgement, Judgement) else None
+        if self.verdict not in ("undecided", "malformed", answer):
+            raise TypeError(f"only a theorem about the claim can say that it {self.verdict}")
 
 
-def holds(proof: Theorem[Any] | list[Theorem[Any]]) -> Verdict:
-    """The only way to this verdict, apart from comparisons of numbers: with a proved enclosure, or an exact series."""
-    proofs = proof if isinstance(proof, list) else [proof]
-    assert proofs and all(isinstance(theorem, Theorem) for theorem in proofs)
-    return Verdict("holds")
+def decided(proof: Theorem[Judgement], reason: Reason | None = None, **more: Any) -> Verdict:
+    """`more` are the fields that explain the verdict."""
+    point = proof.value.counterexample
+    return Verdict(proof.value.answer, reason, None if point is None else dict(point), proof=proof, **more)

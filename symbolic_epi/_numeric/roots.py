@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
 from symbolic_epi._algebra.graphs import components
-from symbolic_epi._numeric.balls import Imprecise, NoNumber, Real, settled
+from symbolic_epi._algebra.signs import NIL
+from symbolic_epi._numeric.balls import Imprecise, NoNumber, Real, possible_signs, settled
 
 Complex: TypeAlias = tuple[Fraction, Fraction]
 
@@ -32,24 +33,37 @@ def real_roots(coefficients: Sequence[Real]) -> list[Real]:
         size = len(coefficients) - 1
         last = [-c / coefficients[-1] for c in coefficients[:-1]]
         companion = [[*(fmpq(int(i == j + 1)) for j in range(size - 1)), last[i]] for i in range(size)]
-        roots = [root.real for root in _ball_eigenvalues(companion) if not settled(root.imag)]
+        every = _ball_eigenvalues(companion)
+        roots = [root.real for root in every if _is_own_conjugate(root, every) or not settled(root.imag)]
     return sorted({settled(root): root for root in roots}.values(), key=settled)
+
+
+def _is_own_conjugate(root: acb, every: Sequence[acb]) -> bool:
+    """The conjugate of a root is a root. So the root is real if its mirror image meets no ball but its own."""
+    return root.imag.contains(0) and sum(root.conjugate(exact=True).overlaps(other) for other in every) == 1
 
 
 def eigenvalues(matrix: Sequence[Sequence[Real]]) -> list[Complex]:
     """With multiplicity, by decreasing real part."""
     rows = [[entry if settled(entry) else fmpq(0) for entry in row] for row in matrix]
-    found: list[Complex] = []
-    for block in components({i: [j for j, entry in enumerate(row) if settled(entry)] for i, row in enumerate(rows)}):
-        part = [[rows[i][j] for j in block] for i in block]
+    found = [(settled(real), settled(imaginary)) for real, imaginary in enclosed_eigenvalues(rows)]
+    return sorted(found, key=lambda z: (-float(z[0]), -z[1]))
+
+
+def enclosed_eigenvalues(matrix: Sequence[Sequence[Real]]) -> list[tuple[Real, Real]]:
+    """The real and the imaginary part of each, with multiplicity."""
+    found: list[tuple[Real, Real]] = []
+    links = {i: [j for j, entry in enumerate(row) if possible_signs(entry) != NIL] for i, row in enumerate(matrix)}
+    for block in components(links):
+        part = [[matrix[i][j] for j in block] for i in block]
         if len(block) == 1:
-            found.append((settled(part[0][0]), Fraction(0)))
+            found.append((part[0][0], fmpq(0)))
         elif all(isinstance(entry, fmpq) for row in part for entry in row):
             for factor, multiplicity in fmpq_mat(part).charpoly().factor()[1]:  # type: ignore[arg-type]
-                found += [_settled(root) for root in _complex_roots(factor)] * multiplicity
+                found += [(root.real, root.imag) for root in _complex_roots(factor)] * multiplicity
         else:
-            found += map(_settled, _ball_eigenvalues(part))
-    return sorted(found, key=lambda z: (-float(z[0]), -z[1]))
+            found += [(root.real, root.imag) for root in _ball_eigenvalues(part)]
+    return found
 
 
 def right_quotient(F: Sequence[Sequence[Real]], V: Sequence[Sequence[Real]]) -> list[list[Real]]:
@@ -62,10 +76,6 @@ def right_quotient(F: Sequence[Sequence[Real]], V: Sequence[Sequence[Real]]) -> 
 def _complex_roots(irreducible: fmpq_poly) -> list[acb]:
     pairs: Any = irreducible.complex_roots()  # the type stubs leave out the multiplicities
     return [root for root, _ in pairs]
-
-
-def _settled(z: acb) -> Complex:
-    return settled(z.real), settled(z.imag)
 
 
 def _ball_eigenvalues(matrix: Sequence[Sequence[Real]]) -> list[acb]:

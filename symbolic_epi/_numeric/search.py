@@ -1,19 +1,15 @@
 """Positive solutions of a polynomial system that is too large for resultants.
 
-Newton's method in floats finds candidates, and may miss some. Each one that is kept is then enclosed in a ball by the
-interval Newton method, which proves that it is a solution.
+Newton's method in floats finds candidates, and may miss some. The solver keeps those that it can prove to be solutions.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from flint import arb, arb_mat, ctx
 from numpy.typing import NDArray
 
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._numeric.balls import Real
-from symbolic_epi._numeric.values import Values
 
 Floats = NDArray[np.float64]
 _STARTS, _STEPS, _WIDEST, _LONGEST_STEP = 150, 60, 12.0, 2.0
@@ -49,27 +45,3 @@ def candidates(equations: Sequence[Rat], unknowns: Sequence[int]) -> list[list[f
                     found.append(y)
                 break
     return [np.exp(y).tolist() for y in found]
-
-
-def enclosed(
-    equations: Sequence[Rat], unknowns: Sequence[int], values: Values, starts: Sequence[Sequence[float]]
-) -> Iterator[dict[int, Real]]:
-    slopes = [[equation.derivative(unknown) for unknown in unknowns] for equation in equations]
-
-    def step(point: Sequence[arb], box: Sequence[arb]) -> list[arb]:
-        here, around = (values.with_atoms(dict(zip(unknowns, x, strict=True))) for x in (point, box))
-        jacobian = arb_mat([[arb(around(slope)) for slope in row] for row in slopes])
-        change = jacobian.solve(arb_mat([[arb(here(equation))] for equation in equations]))
-        return [x - change[i, 0] for i, x in enumerate(point)]
-
-    for start in starts:
-        point = [arb(x) for x in start]
-        try:
-            for _ in range(ctx.prec.bit_length()):
-                point = [x.mid() for x in step(point, point)]
-            box = [x * arb(1, arb(2) ** (-ctx.prec // 2)) for x in point]
-            image = step(point, box)
-        except ZeroDivisionError:
-            continue
-        if all(outer.contains(inner) for outer, inner in zip(box, image, strict=True)):
-            yield dict(zip(unknowns, image, strict=True))

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise, product
+from typing import TypeAlias
 
 from flint import arb, ctx, fmpq
 
 from symbolic_epi._algebra.budget import OverBudget
+from symbolic_epi._algebra.newton import enclosed
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NIL, POSITIVE
-from symbolic_epi._numeric.balls import NoNumber, Real, settled
+from symbolic_epi._numeric.balls import Imprecise, NoNumber, Real, possible_signs, settled
 from symbolic_epi._numeric.roots import real_roots
 from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.elimination import System
@@ -19,13 +21,16 @@ _EDGE_STEPS = 60
 _MOST_UNKNOWNS, _RESULTANT_WORK = 3, 30_000_000
 
 
+Search: TypeAlias = Callable[[Sequence[Rat], Sequence[int]], Sequence[Sequence[float]]]  # guesses at the solutions
+
+
 class Solver:
     """Solves one system at any working precision. `complete` says whether no solution can have been missed."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, search: Search) -> None:
         self._system, self._unknowns = system, sorted(system.unknowns)
         self._projections: list[Rat] = []
-        self._starts: list[list[float]] | None = None
+        self._starts: Sequence[Sequence[float]] | None = None
         equations, field = system.equations, system.signs.field
         if len(equations) < len(self._unknowns):
             raise Undecided("at these values the equilibria may form a continuum")
@@ -38,9 +43,7 @@ class Solver:
         except OverBudget:
             if len(equations) > len(self._unknowns) or any(e.variables - system.unknowns for e in equations):
                 raise
-            from symbolic_epi._numeric.search import candidates  # NumPy is slow to import
-
-            self.complete, self._starts = False, candidates(equations, self._unknowns)
+            self.complete, self._starts = False, search(equations, self._unknowns)
 
     def solutions(self, values: Values) -> Iterator[dict[int, Real]]:
         """Each gives every unknown, solved or not."""
@@ -55,8 +58,6 @@ class Solver:
     def _roots(self, values: Values) -> Iterator[dict[int, Real]]:
         system, unknowns = self._system, self._unknowns
         if self._starts is not None:
-            from symbolic_epi._numeric.search import enclosed
-
             yield from enclosed(system.equations, unknowns, values, self._starts)
             return
         if self.complete:
@@ -68,16 +69,26 @@ class Solver:
         options = ([root for root in roots if sign_of(root) & sign] for roots, sign in zip(found, allowed, strict=True))
         for choice in product(*options):
             point = dict(zip(unknowns, choice, strict=True))
-            if len(system.equations) < 2 or all(map(_may_vanish, map(values.with_atoms(point), system.equations))):
-                yield point
+            yield from [point] if len(system.equations) < 2 else self._confirmed(values, point)
+
+    def _confirmed(self, values: Values, point: dict[int, Real]) -> list[dict[int, Real]]:
+        """The solution that these roots of the projections make together, if they make one."""
+        equations = self._system.equations
+        residuals = list(map(values.with_atoms(point), equations))
+        if any(not possible_signs(residual) & NIL for residual in residuals):
+            return []
+        try:
+            return [] if any(map(settled, residuals)) else [point]
+        except Imprecise:
+            starts = [list(point.values())] if len(equations) == len(point) else []
+            found = list(enclosed(equations, self._unknowns, values, starts))
+            if found and all(arb(x).overlaps(arb(found[0][unknown])) for unknown, x in point.items()):
+                return found
+            raise
 
 
 def is_polynomial(system: System) -> bool:
     return not any(system.hides(equation, unknown) for equation in system.equations for unknown in system.unknowns)
-
-
-def _may_vanish(x: Real) -> bool:
-    return not (x > 0 or x < 0 or settled(x))
 
 
 def sign_of(x: Real) -> int:

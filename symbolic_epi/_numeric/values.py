@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import reduce
 
 from flint import arb, ctx, fmpq
 
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._numeric.balls import NoNumber, Real, precisely, settled
+from symbolic_epi._numeric.balls import NoNumber, NotReal, Real, precisely, settled
 from symbolic_epi._numeric.roots import real_roots
 from symbolic_epi._syntax.reasons import Code, NoResult
 from symbolic_epi._syntax.tree import Compare, Expr
@@ -25,6 +26,11 @@ def _times_power(factor: Real, base: Real, exponent: int) -> Real:
     for _ in range(exponent):  # a ball around 0 has no `**`
         factor = factor * base
     return factor
+
+
+def _larger(a: Real, b: Real) -> Real:
+    """Balls that overlap give one that holds the larger of any two of their numbers."""
+    return a if a >= b else b if b >= a else arb(a).max(arb(b))
 
 
 class Values:
@@ -88,12 +94,12 @@ class Values:
                 raise NoNumber("a polynomial has no real root at these values")
             return roots[-1]
         if atom.kind in ("max", "min"):
-            return (max if atom.kind == "max" else min)(parts, key=settled)
+            return reduce(_larger, parts) if atom.kind == "max" else -reduce(_larger, (-part for part in parts))
         first = settled(parts[0])
         if atom.kind == "exp":
             return arb(parts[0]).exp() if first else fmpq(1)
         if first < 0 or (not first and (atom.kind == "log" or (atom.kind == "pow" and settled(parts[1]) <= 0))):
-            raise NoNumber("a root, a power or a logarithm is not real at these values")
+            raise NotReal
         if not first:
             return fmpq(0)
         if atom.kind == "radical" and isinstance(parts[0], fmpq):

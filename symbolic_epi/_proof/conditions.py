@@ -7,7 +7,7 @@ from symbolic_epi._algebra.signs import ALLOWED, ANY, NONZERO, POSITIVE, Signs, 
 from symbolic_epi._proof.dynamics import Dynamics
 from symbolic_epi._proof.spectral import Radius
 from symbolic_epi._proof.theorem import Criterion, Subject, Theorem, _conclude, require, rule
-from symbolic_epi._syntax.tree import ONE, Compare, Condition
+from symbolic_epi._syntax.tree import ONE, Compare, Condition, Relation
 
 Alternatives: TypeAlias = Sequence[Sequence[Criterion]]  # holds if all the criteria of any one case do
 
@@ -16,12 +16,17 @@ def meaning(signs: Signs, comparison: Compare, radii: Sequence[Theorem[Radius]])
     """A comparison as criteria. One of a spectral radius with 1 needs no radical."""
     left = signs.field.read(comparison.left)
     for radius in (theorem.value for theorem in radii if comparison.right == ONE):
-        if signs.field.equal(left, radius.value):
-            if comparison.relation == "<":
-                return [(minor, POSITIVE) for minor in radius.below]
-            if radius.margin is not None:
-                return [(radius.margin, ALLOWED[comparison.relation])]
+        criteria = against_one(radius, comparison.relation)
+        if criteria is not None and signs.field.equal(left, radius.value):
+            return criteria
     return [(signs.difference(comparison), ALLOWED[comparison.relation])]
+
+
+def against_one(radius: Radius, relation: Relation) -> list[Criterion] | None:
+    """Criteria without radicals for the radius to stand in this relation to 1, if there are any."""
+    if relation == "<":
+        return [(minor, POSITIVE) for minor in radius.below]
+    return None if radius.margin is None else [(radius.margin, ALLOWED[relation])]
 
 
 def assuming(signs: Signs, criteria: Sequence[Criterion]) -> Signs:

@@ -12,12 +12,12 @@ from symbolic_epi._algebra.matrices import echelon
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, POSITIVE, Signs, is_defined
 from symbolic_epi._model import ModelData
-from symbolic_epi._proof.theorem import Index, Kind, Subject, Theorem, _conclude, require, rule
+from symbolic_epi._proof.theorem import Domain, Index, Kind, Subject, Theorem, _conclude, require, rule
 from symbolic_epi._syntax.tree import Compare, Expr, reachable
 
 
 @dataclass(frozen=True)
-class Dynamics:
+class Dynamics(Domain):
     """`live` leaves out the counters: the states that no right-hand side uses."""
 
     field: Field
@@ -89,6 +89,7 @@ class Rest:
     signs: Signs
     kind: Kind
     existing: Callable[[], Signs]
+    root: tuple[int, Rat] | None = None  # the root that tells the branches apart, and what it is in the states
 
     @cached_property
     def jacobian(self) -> list[list[Rat]]:
@@ -103,7 +104,7 @@ def equations(dynamics: Dynamics) -> Theorem[Mapping[str, Rat]]:
 
 def general_jacobian(dynamics: Dynamics) -> Theorem[list[list[Rat]]]:
     rates = (dynamics.rates[state] for state in dynamics.live)
-    return _conclude(dynamics.derivatives(dynamics.point({}), rates, dynamics.live))
+    return _conclude(dynamics.derivatives(dynamics.point({}), rates, dynamics.live), using=[dynamics])
 
 
 def _unchecked_point(dynamics: Dynamics, coordinates: Mapping[str, Rat], kind: Kind) -> Rest:
@@ -189,4 +190,4 @@ def rescaled(dynamics: Dynamics, new: Mapping[str, Rat], rates: Mapping[str, Exp
         (gradient,) = dynamics.derivatives(dynamics.point({}), [new[name]], old)
         change = field.ring.sum(slope * dynamics.rates[x] for slope, x in zip(gradient, old, strict=True))
         require(field.equal(change, back(field.read_terms(rate))), "the new system follows from the old")
-    return _conclude(rates, about=Subject("rescaled"))
+    return _conclude(rates, about=Subject("rescaled", details=tuple(rates)))

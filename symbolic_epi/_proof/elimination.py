@@ -332,7 +332,7 @@ def explore(dynamics: Dynamics, problem: Problem, choose: Callable[[System], Mov
         else:
             moves.append(None)
             finished.append(system)
-    theorem = _conclude(Cases(dynamics, problem, finished), provided=provided)
+    theorem = _conclude(Cases(dynamics, problem, finished), provided=provided, using=[dynamics])
     theorem.origin = Origin("elimination.replay", (dynamics, problem, moves))
     return theorem
 

@@ -22,6 +22,7 @@ from symbolic_epi._proof.conditions import Alternatives, assuming
 from symbolic_epi._proof.dynamics import Rest, _substitute_back, _unchecked_point
 from symbolic_epi._proof.elimination import Cases, System
 from symbolic_epi._proof.theorem import Criterion, Index, Subject, Theorem, _conclude, is_about, require, rule
+from symbolic_epi._proof.trusted import Trusted
 from symbolic_epi._syntax.reasons import Undecided
 
 _SUBSTITUTION_WORK = 5_000_000
@@ -82,6 +83,10 @@ def all_branches(
         substituted = False
     signs = rest.signs
     rest = replace(rest, existing=cache(lambda: assuming(signs, system.conditions)))
+    if index is not None:
+        (unknown,) = system.unknowns
+        meaning = (cases.value.problem.helpers or {}).get(unknown, field.ring.variable(unknown))
+        rest = replace(rest, root=(index, meaning))
     found = Branches(rest, system, polynomial, index, substituted)
     return _conclude(found, cases, provided=provided, about=Subject(at=rest.kind))
 
@@ -121,7 +126,8 @@ def existence(branches: Theorem[Branches]) -> Theorem[Alternatives]:
         raise Undecided("the elimination divides by a quantity that may vanish, and that case is not covered")
     cases = _root_cases(system, polynomial) if polynomial else [[]]
     about = Subject("exists", branches.value.rest.kind, signs=branches.value.rest.dynamics.signs)
-    return _conclude([[*system.conditions, *case] for case in cases], branches, about=about)
+    trusts = [Trusted.DESCARTES] if polynomial else []
+    return _conclude([[*system.conditions, *case] for case in cases], branches, about=about, trusts=trusts)
 
 
 def open_constraints(system: System) -> list[Criterion]:

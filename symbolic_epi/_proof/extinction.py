@@ -14,6 +14,7 @@ from symbolic_epi._proof.identities import has_sign
 from symbolic_epi._proof.region import Product, Reckoner, Region, change_of, comparisons_of, positive_totals, slopes_of
 from symbolic_epi._proof.spectral import Radius, Regular, is_m_matrix
 from symbolic_epi._proof.theorem import Criterion, Subject, Theorem, _conclude, require, rule
+from symbolic_epi._proof.trusted import Trusted
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import ONE, Condition, Expr
 
@@ -140,9 +141,8 @@ def globally_stable(
     blocks = uninfected_rates(found, rest, ngm.infected)
     require(all(settles(reckoner.signs, rest, rates) for rates in blocks), "the uninfected states settle")
     walls = tuple(text(wall.comparison) for wall in found.walls.values())
-    return _conclude(
-        condition, region, radius, about=Subject("globally_stable", rest.kind, walls, signs=dynamics.signs)
-    )
+    about = Subject("globally_stable", rest.kind, walls, signs=dynamics.signs)
+    return _conclude(condition, region, radius, about=about, trusts=[Trusted.LASALLE, Trusted.PERRON_FROBENIUS])
 
 
 @rule

@@ -25,6 +25,7 @@ from symbolic_epi._proof.dynamics import Dynamics
 from symbolic_epi._proof.elimination import Cases
 from symbolic_epi._proof.spectral import spectral_variable
 from symbolic_epi._proof.theorem import Kind, Subject, Theorem, _conclude, require, rule
+from symbolic_epi._proof.trusted import Trusted
 
 NEEDS_OF_A_RESPONSE = 4  # they come first, and then those of the factors
 _LONGEST_SUM = 50
@@ -128,7 +129,8 @@ def by_hurwitz(found: Theorem[Family], states: Sequence[int]) -> Theorem[Suffici
     matrix, signs = _block(found, states), found.value.signs
     factors, zeros = _spectrum(signs, matrix)
     needs = tuple(need for factor in factors for need in lienard_chipart(signs.field, factor))
-    return _conclude(Sufficient(found.value, tuple(states), needs, zeros, tuple(factors)), found)
+    criterion = Sufficient(found.value, tuple(states), needs, zeros, tuple(factors))
+    return _conclude(criterion, found, trusts=[Trusted.ROUTH_HURWITZ])
 
 
 @rule
@@ -172,7 +174,8 @@ def by_small_gain(
     require(all(signs.shows(x, NONNEGATIVE) for x in slack), "the bounds on each input add up to 1 at most")
     factors = list(dict.fromkeys(factors))
     needs += [need for factor in factors for need in lienard_chipart(field, factor)]
-    return _conclude(Sufficient(found.value, tuple(states), tuple(needs), zeros, tuple(factors), responses), found)
+    criterion = Sufficient(found.value, tuple(states), tuple(needs), zeros, tuple(factors), responses)
+    return _conclude(criterion, found, trusts=[Trusted.SMALL_GAIN, Trusted.ROUTH_HURWITZ])
 
 
 @rule
@@ -202,7 +205,9 @@ def by_dominance(found: Theorem[Family], states: Sequence[int], change: Sequence
             slacks.append(-matrix[i][i] * sizes[i][0] - field.ring.sum(others))
         require(bool(strict := [x for x in slacks if not field.is_zero(x)]), "some row is strictly dominant")
         needs += strict
-    return _conclude(Sufficient(found.value, tuple(states), tuple(needs), zeros, ()), found)
+    return _conclude(
+        Sufficient(found.value, tuple(states), tuple(needs), zeros, ()), found, trusts=[Trusted.GERSHGORIN]
+    )
 
 
 @rule

@@ -11,6 +11,7 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ALLOWED, NIL, NONNEGATIVE, POSITIVE, Signs, is_defined, within
 from symbolic_epi._proof.dynamics import Dynamics, check_kind
 from symbolic_epi._proof.theorem import Kind, Subject, Theorem, _conclude, require, rule
+from symbolic_epi._proof.trusted import Trusted
 
 
 @dataclass(frozen=True)
@@ -56,4 +57,5 @@ def unstable_point(dynamics: Dynamics, kind: Kind, values: Mapping[str, Rat], st
     polynomial = rational_characteristic([list(map(number, row)) for row in matrices.part(jacobian, block)])
     require(has_growing_root(polynomial), "an eigenvalue has a positive real part")
     growth = Growth(dict(values), tuple(states), polynomial, count_positive_roots(polynomial))
-    return _conclude(growth, about=Subject("counterexample", kind, ("real" if growth.real else "complex",)))
+    about = Subject("counterexample", kind, ("real" if growth.real else "complex",))
+    return _conclude(growth, about=about, trusts=[Trusted.ROUTH_HURWITZ, Trusted.STURM])

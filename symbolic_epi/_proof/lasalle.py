@@ -11,6 +11,7 @@ from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE
 from symbolic_epi._proof.conditions import implies, meaning
 from symbolic_epi._proof.dynamics import Rest
 from symbolic_epi._proof.theorem import Subject, Theorem, _conclude, require, rule
+from symbolic_epi._proof.trusted import Trusted
 from symbolic_epi._proof.volterra import Descent, Generic, at_coordinates
 from symbolic_epi._syntax.tree import Condition
 
@@ -178,4 +179,6 @@ def attracts(
             require(implies(signs, given, [(x, POSITIVE) for x in assumed]), "the condition is enough")
     domain = tuple(f"{' + '.join(seed)} > 0" for seed in seeds)
     about = Subject("globally_stable" if is_global else "attracts", generic.kind, domain)
-    return _conclude(condition, found, *filter(None, [rest if found.value.grouping.assumed else None]), about=about)
+    premises = [rest] if rest and found.value.grouping.assumed else []
+    trusts = [Trusted.NAGUMO, Trusted.LASALLE, Trusted.LINEAR_LIMITS]
+    return _conclude(condition, found, *premises, about=about, trusts=trusts)

@@ -24,6 +24,7 @@ from symbolic_epi._proof.dynamics import Dynamics
 from symbolic_epi._proof.identities import has_sign
 from symbolic_epi._proof.spectral import is_m_matrix
 from symbolic_epi._proof.theorem import Subject, Theorem, _conclude, require, rule
+from symbolic_epi._proof.trusted import Trusted
 from symbolic_epi._syntax.tree import FALSE, Compare, Condition, all_of
 
 Facts = Mapping[Rat, int]  # values whose signs are known
@@ -172,7 +173,8 @@ def domain(dynamics: Dynamics, walls: Sequence[Limit], edges: Mapping[str, Seque
             is_harmless or dynamics.is_constant([base]) or dynamics.signs(base) == POSITIVE, "roots stay clear of 0"
         )
     fixed = (x for x, wall in found.walls.items() if wall.comparison.relation == "=")
-    return _conclude(replace(found, floors=positive_totals(dynamics, [-room for room in fixed])))
+    floors = positive_totals(dynamics, [-room for room in fixed])
+    return _conclude(replace(found, floors=floors), trusts=[Trusted.NAGUMO])
 
 
 def positive_totals(dynamics: Dynamics, rooms: Sequence[Rat]) -> tuple[Rat, ...]:
@@ -202,7 +204,8 @@ def absorbing(within: Theorem[Region], bounds: Sequence[Limit]) -> Theorem[Regio
             row[place[pull.facts[0]]] -= pull.factor
     require(is_m_matrix(dynamics.signs, M), "every excess decays")
     floors = positive_totals(dynamics, [room for room, row in zip(limits, M, strict=True) if sum(map(bool, row)) == 1])
-    return _conclude(Region(dynamics, within.value.walls, limits, within.value.floors + floors), within)
+    found = Region(dynamics, within.value.walls, limits, within.value.floors + floors)
+    return _conclude(found, within, trusts=[Trusted.KAMKE, Trusted.M_MATRICES])
 
 
 def comparisons_of(region: Region) -> list[Compare]:
@@ -228,7 +231,7 @@ def goes_negative(dynamics: Dynamics, state: str, start: Mapping[str, Rat]) -> T
         require(atom.kind not in ("radical", "pow", "log") or signs(point(atom.parts[0])) == POSITIVE, "they are real")
     require(all(signs.shows(point(x.denominator), NONZERO) for x in dynamics.rates.values()), "they are defined there")
     require(not start[state] and signs.shows(point(dynamics.rates[state]), NEGATIVE), "the state falls below 0")
-    return _conclude(FALSE, about=Subject("nonnegative", signs=signs))
+    return _conclude(FALSE, about=Subject("nonnegative", signs=signs), trusts=[Trusted.PEANO])
 
 
 @rule

@@ -19,6 +19,7 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ANY, NEGATIVE, NIL, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, plus, within
 from symbolic_epi._proof.spectral import Radius, reduced_polynomial
 from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, is_about, require, rule
+from symbolic_epi._proof.trusted import Trusted
 
 SIGN_WORDS = {POSITIVE: "positive", NEGATIVE: "negative", NONNEGATIVE: "not negative", NONPOSITIVE: "not positive"}
 _MOST_CYCLES = 30
@@ -120,7 +121,7 @@ def elasticity(radius: Theorem[Radius], parameter: str, sign: int) -> Theorem[Ra
     provided = variation.provisos()
     require(sign not in SIGN_WORDS or within(variation.sign(), sign), "the elasticity has that sign")
     about = radius.subject.called("elasticity", parameter, SIGN_WORDS.get(sign, ""))
-    return _conclude(variation.elasticity, radius, provided=provided, about=about)
+    return _conclude(variation.elasticity, radius, provided=provided, about=about, trusts=[Trusted.PERRON_FROBENIUS])
 
 
 @rule

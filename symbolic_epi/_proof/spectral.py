@@ -14,6 +14,7 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, NONPOSITIVE, POSITIVE, Signs
 from symbolic_epi._proof.dynamics import Dynamics, Rest, kind_of
 from symbolic_epi._proof.theorem import Infections, Subject, Theorem, _conclude, require, rule
+from symbolic_epi._proof.trusted import Trusted
 
 SPECTRAL_VARIABLE = "·"  # no model and no evidence can use it, and its sign is never asked for
 
@@ -91,7 +92,7 @@ def regular(split: Theorem[Splitting], F: Rows, V: Rows) -> Theorem[Regular]:
     require(_is_nonnegative(signs, F), "F has no negative entry")
     require(is_m_matrix(signs, V), "V is a non-singular M-matrix")
     found = Regular(given.dynamics, given.rest, given.infected, F, V, given.gains, given.moves, signs)
-    return _conclude(found, split, about=replace(split.subject, signs=signs))
+    return _conclude(found, split, about=replace(split.subject, signs=signs), trusts=[Trusted.M_MATRICES])
 
 
 def _is_nonnegative(signs: Signs, matrix: Rows) -> bool:
@@ -175,10 +176,12 @@ def perron_root(ngm: Theorem[Regular], reduction: Reduction, candidate: Rat) -> 
 
     if not any(polynomial[1:-1]) or all(signs.shows(c, NONPOSITIVE) for c in polynomial[:-1]):
         margin = -field.ring.sum(polynomial)  # at most one sign change, so at most one positive root
-        return _conclude(Radius(ngm.value, r.block, candidate, (-margin,), margin), ngm, about=about)
+        radius = Radius(ngm.value, r.block, candidate, (-margin,), margin)
+        return _conclude(radius, ngm, about=about, trusts=[Trusted.PERRON_FROBENIUS, Trusted.DESCARTES])
     shortfall = matrices.difference(matrices.identity(field, len(r.small)), r.small)
     below = tuple(matrices.leading_minors(field, shortfall))
-    return _conclude(Radius(ngm.value, r.block, candidate, below, None), ngm, about=about)
+    radius = Radius(ngm.value, r.block, candidate, below, None)
+    return _conclude(radius, ngm, about=about, trusts=[Trusted.PERRON_FROBENIUS])
 
 
 def reduced_polynomial(signs: Signs, matrix: Rows) -> list[Rat]:

@@ -12,7 +12,8 @@ from symbolic_epi._algebra.signs import NEGATIVE, POSITIVE
 from symbolic_epi._proof.conditions import Alternatives
 from symbolic_epi._proof.dynamics import Rest, conserved
 from symbolic_epi._proof.spectral import Radius, has_z_pattern, is_m_matrix, spectral_variable
-from symbolic_epi._proof.theorem import Subject, Theorem, _conclude, require, rule
+from symbolic_epi._proof.theorem import Subject, Theorem, Word, _conclude, is_about, require, rule
+from symbolic_epi._proof.trusted import Trusted
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Expr, Mul, Pow, Sym
 
@@ -78,7 +79,16 @@ def characteristic_coefficients(blocks: Sequence[Theorem[Block]]) -> Theorem[lis
     rest = blocks[0].value.rest
     variable = spectral_variable(rest.signs)
     whole = _polynomial(rest.dynamics.field, _all_factors(blocks), variable)
-    return _conclude([c / whole.denominator for c in whole.coefficients(min(variable.variables))[::-1]], *blocks)
+    coefficients = [c / whole.denominator for c in whole.coefficients(min(variable.variables))[::-1]]
+    return _conclude(coefficients, *blocks, about=Subject("coefficients", rest.kind))
+
+
+def _about(polynomial: Polynomial, word: Word) -> Subject:
+    """A table is that of an equilibrium, or of the polynomial whose coefficients are the details."""
+    if not isinstance(polynomial, Theorem):
+        return Subject(word, details=tuple(polynomial))
+    is_about(polynomial, "coefficients")
+    return polynomial.subject.called(word)
 
 
 def _named(field: Field, polynomial: Polynomial, name: Namer) -> tuple[list[Rat], list[Theorem[list[Rat]]], Namer]:
@@ -92,17 +102,17 @@ def _named(field: Field, polynomial: Polynomial, name: Namer) -> tuple[list[Rat]
 
 def routh(field: Field, polynomial: Polynomial, name: Namer) -> Theorem[Rows]:
     coefficients, premises, keep = _named(field, polynomial, name)
-    return _conclude(routh_table(field, coefficients, keep), *premises)
+    return _conclude(routh_table(field, coefficients, keep), *premises, about=_about(polynomial, "routh"))
 
 
 def hurwitz(field: Field, polynomial: Polynomial, name: Namer) -> Theorem[list[Rat]]:
     """Beyond small degrees, as products down the first column of the Routh table, wherever that is defined."""
     coefficients, premises, keep = _named(field, polynomial, name)
-    orders = range(1, len(coefficients))
+    orders, about = range(1, len(coefficients)), _about(polynomial, "hurwitz")
     if len(orders) <= _LARGEST_DIRECT:
-        return _conclude([hurwitz_determinant(field, coefficients, order) for order in orders], *premises)
+        return _conclude([hurwitz_determinant(field, coefficients, order) for order in orders], *premises, about=about)
     column = [row[0] for row in routh_table(field, coefficients, keep)]
-    return _conclude([field.ring.product(column[1 : order + 1]) for order in orders], *premises)
+    return _conclude([field.ring.product(column[1 : order + 1]) for order in orders], *premises, about=about)
 
 
 @dataclass(frozen=True)
@@ -133,7 +143,8 @@ def by_factors(block: Theorem[Block]) -> Theorem[Verdict]:
             factor, zeros = factor[:-1], zeros + 1
         needs += _needs(field, factor)
     growth = tuple(needs) if all(len(factor) <= 3 for factor in block.value.factors) else None
-    return _conclude(Verdict(block.value.rest, block.value.states, tuple(needs), growth, zeros), block)
+    verdict = Verdict(block.value.rest, block.value.states, tuple(needs), growth, zeros)
+    return _conclude(verdict, block, trusts=[Trusted.ROUTH_HURWITZ])
 
 
 @rule
@@ -143,7 +154,7 @@ def by_radius(radius: Theorem[Radius]) -> Theorem[Verdict]:
     assert source.rest is not None
     states = tuple(source.rest.dynamics.live.index(source.infected[i]) for i in value.block)
     growth = source.signs.field.one - value.value if value.margin is None else -value.margin
-    return _conclude(Verdict(source.rest, states, value.below, (growth,)), radius)
+    return _conclude(Verdict(source.rest, states, value.below, (growth,)), radius, trusts=[Trusted.NEXT_GENERATION])
 
 
 @rule
@@ -153,11 +164,12 @@ def by_m_matrix(rest: Theorem[Rest], states: Sequence[int]) -> Theorem[Verdict]:
     negated = [[-entry for entry in row] for row in matrices.part(rest.value.jacobian, states)]
     require(has_z_pattern(signs, negated), "no entry off the diagonal is negative")
     if is_m_matrix(signs, negated):
-        return _conclude(Verdict(rest.value, tuple(states), (), ()), rest)
+        return _conclude(Verdict(rest.value, tuple(states), (), ()), rest, trusts=[Trusted.M_MATRICES])
     minors = tuple(matrices.leading_minors(signs.field, negated))
     require(not signs.field.is_zero(minors[-1]), "the block has no eigenvalue 0")
     sharp = all(signs.shows(minor, POSITIVE) for minor in minors[:-1])
-    return _conclude(Verdict(rest.value, tuple(states), minors, minors[-1:] if sharp else None), rest)
+    verdict = Verdict(rest.value, tuple(states), minors, minors[-1:] if sharp else None)
+    return _conclude(verdict, rest, trusts=[Trusted.M_MATRICES])
 
 
 @rule

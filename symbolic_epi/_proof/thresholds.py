@@ -13,6 +13,7 @@ from symbolic_epi._proof.dynamics import Rest, conserved
 from symbolic_epi._proof.existence import Branches
 from symbolic_epi._proof.spectral import Radius, is_m_matrix
 from symbolic_epi._proof.theorem import Criterion, Theorem, _conclude, is_about, require, rule
+from symbolic_epi._proof.trusted import Trusted
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Compare, Condition
 
@@ -77,11 +78,13 @@ def critical_for_all(
 
 @dataclass(frozen=True)
 class Crossing:
-    """The coefficients of Castillo-Chavez and Song. `signs` hold on the threshold."""
+    """The coefficients of Castillo-Chavez and Song. `signs` hold on the threshold, where `parameter` is `critical`."""
 
     signs: Signs
     a: Rat
     b: Rat
+    parameter: str
+    critical: Rat
 
 
 @rule
@@ -130,7 +133,8 @@ def crossing(
     a = at_threshold(along(slope, source.rest.point))
     b = at_threshold.gradient(source.rest.point(slope), frozenset([index])).get(index, field.zero)
     about = replace(radius.subject.called("", parameter), signs=signs, given=critical.provided)
-    return _conclude(Crossing(signs, a, b), radius, stable, about=about)
+    found = Crossing(signs, a, b, parameter, critical.value)
+    return _conclude(found, radius, stable, about=about, trusts=[Trusted.CENTRE_MANIFOLD])
 
 
 @rule

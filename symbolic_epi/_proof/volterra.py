@@ -10,6 +10,7 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONNEGATIVE, NONZERO, POSITIVE, Signs, is_defined, within
 from symbolic_epi._proof.dynamics import Dynamics, Rest, check_kind
 from symbolic_epi._proof.theorem import Index, Kind, Subject, Theorem, _conclude, require, rule
+from symbolic_epi._proof.trusted import Trusted
 
 
 @dataclass(frozen=True)
@@ -217,7 +218,7 @@ def descent(dynamics: Dynamics, kind: Kind, symbols: Mapping[str, Index], groupi
     parts = [slope * generic.change(form) for form, slope in found.gradients()]
     parts += [*grouping.losses, *(w * (ratio - field.one) for mean in grouping.means for w, ratio in mean)]
     require(generic.vanishes(field.ring.sum(parts)), "the groups add up to the derivative")
-    return _conclude(found)
+    return _conclude(found, trusts=[Trusted.MEANS])
 
 
 def at_coordinates(generic: Generic, rest: Rest, values: Iterable[Rat]) -> tuple[Signs, list[Rat]]:

@@ -50,6 +50,8 @@ def explanation(finding: Finding) -> list[str]:
         lines.append(f"this follows from {verdict.follows_from}")
     if verdict.correct is not None and not verdict.parts:
         lines.append(f"correct: {correct_text(verdict.correct)}")
+    if verdict.provided:
+        lines.append(f"provided {text(verdict.provided)}")
     if verdict.root:
         lines.append(f"where {text(verdict.root.equation)}")
     lines += [f"where {name} = {text(formula)}" for name, formula in verdict.where.items() if len(verdict.where) < 12]
@@ -83,7 +85,7 @@ def as_terminal(findings: Sequence[Finding]) -> str:
         known = known or (f", but {claim.expect} was expected" if claim.expect and finding.is_failure else "")
         lines.append(f"{claim.place or finding.model}: {finding.label}: {verdict.verdict}{known}")
         if verdict.verdict == "holds":
-            lines += [f"  {note}" for note in verdict.notes]
+            lines += [f"  {line}" for line in explanation(finding)]
         else:
             shown = [] if verdict.error else _marked(claim.that, verdict.marks)
             said = explanation(finding) + [f"the file notes: {claim.why}"] * bool(claim.why)
@@ -122,6 +124,7 @@ def fields(finding: Finding) -> dict[str, Any]:
         "reason": str(verdict.error or verdict.reason or ""),
         "shows": str(verdict.shows or ""),
         "kind": verdict.kind,
+        "provided": verdict.provided and text(verdict.provided),
         "parts": parts,
         "where": plain(verdict.where),
         "root": verdict.root and plain({"name": verdict.root.name, "coefficients": verdict.root.coefficients}),

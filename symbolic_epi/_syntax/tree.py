@@ -101,6 +101,12 @@ def subtract(left: Expr, right: Expr) -> Expr:
     return add(left, negate(right))
 
 
+def summands(expr: Expr) -> list[Expr]:
+    if isinstance(expr, Neg):
+        return [negate(part) for part in summands(expr.operand)]
+    return [part for term in expr.terms for part in summands(term)] if isinstance(expr, Add) else [expr]
+
+
 def multiply(*factors: Expr) -> Expr:
     """A flat product without ones, with its sign in front."""
     flat: list[Expr] = []

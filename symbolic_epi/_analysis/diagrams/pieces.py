@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from symbolic_epi._analysis.terms import summands
 from symbolic_epi._model import ModelData
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import (
@@ -28,6 +27,7 @@ from symbolic_epi._syntax.tree import (
     names,
     power,
     reachable,
+    summands,
 )
 
 _MOST_PIECES = 200  # of one right-hand side

@@ -9,7 +9,6 @@ from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.radius import Number
 from symbolic_epi._analysis.reproduction import basic, controlled, strain_of
-from symbolic_epi._analysis.requests import parse_request
 from symbolic_epi._analysis.sensitivity.elasticity_formulas import largest_formula, strain_formula
 from symbolic_epi._analysis.sensitivity.elasticity_numbers import elasticities_at
 from symbolic_epi._analysis.study import Study, optional, step
@@ -21,6 +20,7 @@ from symbolic_epi._proof.sensitivity import Variation
 from symbolic_epi._proof.theorem import Theorem, written
 from symbolic_epi._syntax.parser import parse_expression
 from symbolic_epi._syntax.reasons import Code, Undecided, Undefined
+from symbolic_epi._syntax.requests import parse_request
 from symbolic_epi._syntax.tree import Expr, Sym
 
 _WITH_CONTROLS = {"Rc": True, "ngm.Rc": True, "R0": False, "ngm.R0": False}

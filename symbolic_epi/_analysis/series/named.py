@@ -8,7 +8,6 @@ from functools import reduce
 from flint import fmpq_poly
 
 from symbolic_epi._analysis.numbers import Numbers
-from symbolic_epi._analysis.requests import malformed, parse_request
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.series.problem import ROUNDED_TO, Posed, bounded, posed
 from symbolic_epi._analysis.study import Study
@@ -20,6 +19,7 @@ from symbolic_epi._numeric.series import Polynomials, Problem
 from symbolic_epi._syntax.digits import rounded
 from symbolic_epi._syntax.parser import TIME, parse_expression
 from symbolic_epi._syntax.reasons import Code, Reason, Undecided, Undefined, approximately
+from symbolic_epi._syntax.requests import malformed, parse_request
 from symbolic_epi._syntax.tree import Expr, Num, Sym, add, divide, multiply, names, negate, power
 
 MOST_STEPS = 100

@@ -6,7 +6,6 @@ from typing import TypeAlias
 
 from symbolic_epi._analysis.series.problem import varying
 from symbolic_epi._analysis.study import Study
-from symbolic_epi._analysis.terms import summands
 from symbolic_epi._syntax.tree import (
     ONE,
     ZERO,
@@ -26,6 +25,7 @@ from symbolic_epi._syntax.tree import (
     power,
     substitute,
     subtract,
+    summands,
 )
 
 Symbols: TypeAlias = dict[str, dict[str, Expr]]  # by the power of t, and then by name
