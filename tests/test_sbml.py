@@ -6,6 +6,7 @@ from pathlib import Path
 
 import libsbml
 import pytest
+import sympy
 from test_convert import EVERY_KEY, MODELS, essence, through
 
 from symbolic_epi import Model, analyze
@@ -14,6 +15,7 @@ from symbolic_epi._model import SymbolNote
 from symbolic_epi._read.files import load
 from symbolic_epi._report.converting import converted
 from symbolic_epi._syntax.text import text
+from symbolic_epi._syntax.to_sympy import to_sympy
 
 LISTS = {
     "functionDefinition": "FunctionDefinitions",
@@ -151,6 +153,38 @@ def test_a_growing_compartment_dilutes(read):
     parts = [compartment(1, "false"), species("X"), species("B", boundary="true"), parameter("g", 1)]
     model = read(sbml(*parts, rule("V", "g*V", "rate"), reaction("r", "B", "X", "B")))
     assert written(model.equations) == {"X": "B/V - X*g", "B": "-B*g", "V": "g*V"}
+
+
+@pytest.mark.parametrize(
+    "size", ["x", "2 + 3*x^2", "x*exp(x/9)", "sqrt(x) + ln(1 + x)", "x/(4 + x)", "x^1.5 - x/2", "2^x", "half + 1"]
+)
+def test_a_compartment_with_an_assignment_rule_keeps_amounts(read, size):
+    """B's amount stays 3, and X's grows by 1 in each unit of time, whatever the size does."""
+    parts = [compartment(1, "false"), species("B", 'initialAmount="3"', boundary="true"), species("X")]
+    parts += [parameter("x", 1), parameter("half"), rule("half", "x/2"), rule("V", size), rule("x", "2*x", "rate")]
+    model = read(sbml(*parts, reaction("r", "", "X", "1")))
+    state = {name: sympy.Symbol(name) for name in model.states}
+    half = {"half": state["x"] / 2}
+    known = state | half | {"V": to_sympy(model.where["V"], state | half)}
+    point = {state["x"]: 1.7, state["B"]: 0.6, state["X"]: 1.3}
+    for name, gain in (("B", 0), ("X", 1)):
+        amount = state[name] * known["V"]
+        change = sum(amount.diff(state[x]) * to_sympy(rate, known) for x, rate in model.equations.items())
+        assert float(change.subs(point)) == pytest.approx(gain, abs=1e-12)
+    assert float((to_sympy(model.initial["B"], {}) * known["V"]).subs(state["x"], 1)) == pytest.approx(3)
+
+
+def test_a_compartment_whose_rule_is_constant_dilutes_nothing(read):
+    parts = [compartment(1, "false"), species("X"), species("B", boundary="true"), parameter("g", 1)]
+    model = read(sbml(*parts, rule("V", "2*g"), reaction("r", "B", "X", "B")))
+    assert written(model.equations) == {"X": "B/V"}
+
+
+@pytest.mark.parametrize(("size", "said"), [("1 + X", "in amounts"), ("max(x, 2)", "max, min or abs")])
+def test_a_size_without_a_rate_is_refused(read, size, said):
+    parts = [compartment(1, "false"), species("X"), parameter("x", 1), rule("x", "1", "rate"), rule("V", size)]
+    with pytest.raises(InputError, match=said):
+        read(sbml(*parts, reaction("r", "", "X", "1")))
 
 
 def test_stoichiometry_and_conversion_factors(read):

@@ -9,6 +9,7 @@ import libsbml
 
 from symbolic_epi._errors import InputError
 from symbolic_epi._read.measure import Measure, measure_at
+from symbolic_epi._read.sbml.chain_rule import Corner, rate_of
 from symbolic_epi._read.sbml.contents import Contents, Element, participants
 from symbolic_epi._read.sbml.mathml import Translation
 from symbolic_epi._read.sbml.xml_text import EXPORT_AGAIN
@@ -34,6 +35,7 @@ class System:
         self._steps = self._copied = 0
         self._changes = self._find_changes()
         self.states = {key: element for key, element in contents.elements.items() if self._is_state(key, element)}
+        self._add_diluted()
 
     def symbol(self, key: str) -> Expr:
         """A compartment whose size is always 1 is left out of formulas."""
@@ -51,7 +53,13 @@ class System:
         return None if rule is None else self._translated("rule", key, rule)
 
     def rate(self, key: str) -> Expr:
-        return self.copy(self._rate(key), self.contents.elements[key])
+        element = self.contents.elements[key]
+        if ("change", key) in self._unfinished:
+            problem = f"the rate of change of `{key}` is defined in terms of itself"
+            remedy = "If a compartment's size depends on concentrations in it, write its rule in amounts."
+            raise self.contents.error(problem, remedy, element)
+        with self._working_on("change", key):
+            return self.copy(self._rate(key), element)
 
     def copy(self, expr: Expr, element: Element) -> Expr:
         """A formula that is used once more. Trees share their parts, so copies of copies would double unseen."""
@@ -66,8 +74,11 @@ class System:
             return self._translated("rate", key, self.contents.rate_rules[key])
         element = self.contents.elements[key]
         if (rule := self.rule(key)) and self.state_behind(rule):
-            problem = f"the rate of change of `{key}` is needed, but an assignment rule sets it"
-            raise self.contents.error(problem, "Give it a rate rule.", element)
+            try:
+                return rate_of(rule, self.rate)
+            except Corner:
+                problem = f"the rate of change of `{key}` is needed, but its assignment rule has a max, min or abs"
+                raise self.contents.error(problem, "Give it a rate rule.", element) from None
         if key not in self.states:
             return ZERO
         flows = [multiply(count, self.rule(reaction) or ZERO) for reaction, count in self._counts(key).items()]
@@ -135,11 +146,23 @@ class System:
     def _is_state(self, key: str, element: Element) -> bool:
         if self.contents.is_ruled(key):
             return key in self.contents.rate_rules
-        # An amount that stays the same is still diluted by a compartment that grows.
-        if self.contents.is_concentration(element) and element.getCompartment() in self.contents.rate_rules:
-            return True
         parts = [part for _, _, part in self._changes.get(key, [])]
         return any(part.isSetStoichiometryMath() for part in parts) or bool(self._counts(key))
+
+    def _add_diluted(self) -> None:
+        """An amount that stays the same is still diluted by a compartment that grows, and may size another in turn."""
+        contents = self.contents
+        free = {key: x for key, x in contents.elements.items() if contents.is_concentration(x)}
+        free = {
+            key: x for key, x in free.items() if not contents.is_ruled(key) and contents.is_ruled(x.getCompartment())
+        }
+        while diluted := {
+            key for key, x in free.items() if key not in self.states and self.state_behind(Sym(x.getCompartment()))
+        }:
+            self.states = {key: x for key, x in contents.elements.items() if key in self.states or key in diluted}
+            # What was worked out so far took these species for constants.
+            for known in (self._states_behind, self._trees, self.translations):
+                known.clear()
 
     def _counts(self, key: str) -> dict[str, Expr]:
         """The net number of this species that each reaction makes, where that is not 0."""
