@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from symbolic_epi._algebra.rational import Monomial
 from symbolic_epi._analysis.hypotheses import drains_when_empty
 from symbolic_epi._analysis.infected import infected
+from symbolic_epi._analysis.lost_factors import products_for_sums, unequal_ends, without_infectives
 from symbolic_epi._analysis.network import is_transfer, network, total_rate
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Flow, Term
@@ -30,11 +31,21 @@ def slips(study: Study) -> list[Slip]:
         )
         for term in reversed(drains_when_empty(study))
     }
-    found = [*_unbalanced(study), *(Slip(*item) for item in reversed(negative.items())), *_misspelt(study)]
+    products = list(products_for_sums(study))
+    odd = [Slip(term.state, reason) for term, reason in (*products, *without_infectives(study))]
+    multiplied = {term for term, _ in products}
+    ends = (*_unbalanced(study), *unequal_ends(study))
+    unequal = [_unequal(lost, gained) for lost, gained in ends if multiplied.isdisjoint((lost, gained))]
+    found = [*odd, *unequal, *(Slip(*item) for item in reversed(negative.items())), *_misspelt(study)]
     return list({str(slip.reason): slip for slip in found}.values())
 
 
-def _unbalanced(study: Study) -> Iterator[Slip]:
+def _unequal(lost: Term, gained: Term) -> Slip:
+    pattern = "{} leaves {}, but {} enters {}: check that they should differ"
+    return Slip(gained.state, Reason(pattern, lost.size, Sym(lost.state), gained.size, Sym(gained.state)))
+
+
+def _unbalanced(study: Study) -> Iterator[tuple[Term, Term]]:
     net, found = network(study), optional(infected, study)
     sick = found.states if found else ()
     for key, gains in net.gains.items():
@@ -44,8 +55,7 @@ def _unbalanced(study: Study) -> Iterator[Slip]:
             else:
                 lost = _odd_contact(study, key, gained, gain) if gained.state in sick else None
             if lost:
-                pattern = "{} leaves {}, but {} enters {}: check that they should differ"
-                yield Slip(gained.state, Reason(pattern, lost.size, Sym(lost.state), gained.size, Sym(gained.state)))
+                yield lost, gained
 
 
 def _odd_contact(study: Study, key: Monomial, gained: Term, gain: Flow) -> Term | None:
