@@ -23,6 +23,9 @@ _RESULT = re.compile(
     rf"|setimbang|titik tetap|bilangan reproduksi|{_FUNCTION.pattern}",
     re.IGNORECASE,
 )
+_EXPLAINING = re.compile(r"\b(where|with|here|in which|dengan|dimana|di mana)\b", re.IGNORECASE)
+_NAMING = re.compile(r"\b(let|define|put|write|misalkan)\b", re.IGNORECASE)
+_LONGEST_CLAUSE = 8  # formulas
 _NUMBER = r"(?:[-+\d.,{}()/*^]|\\frac)++"
 _UNIT = r"(?:day|week|month|year|yr|hour|person|people|hari|minggu|bulan|tahun|orang|jiwa|individu|per|cells)"
 _QUANTITY = re.compile(rf"(?=.{{0,9}}\d){_NUMBER}(?:(?:\\mathrm\{{)?{_UNIT}.*|d\^\{{-1\}}|[eE][-+]?\d+)")
@@ -31,6 +34,19 @@ _QUANTITY = re.compile(rf"(?=.{{0,9}}\d){_NUMBER}(?:(?:\\mathrm\{{)?{_UNIT}.*|d\
 def is_quantity(formula: Tokens) -> bool:
     """Whether it is a number with a unit, or one in a computer's notation."""
     return bool(_QUANTITY.fullmatch(joined(formula[:60])))
+
+
+def explains(definition: Statement, user: Statement, statements: list[Statement]) -> bool:
+    """Whether it is given for that formula: in a "where" clause after it, or by a "let" just before."""
+    distance = definition.position - user.position
+    if distance < 0:
+        return distance >= -2 and bool(_NAMING.search(definition.lead))
+    if not 0 < distance <= _LONGEST_CLAUSE:
+        return False
+    first, *rest = statements[user.position + 1 : definition.position + 1]
+    opening = first.lead.removeprefix(user.passage.sentence) if first.passage is user.passage else first.passage.prose
+    is_one_clause = all(s.passage is first.passage or "$" in s.passage.sentence for s in rest)
+    return is_one_clause and bool(_EXPLAINING.match(opening.strip(" ,.;")))
 
 
 class Cues:

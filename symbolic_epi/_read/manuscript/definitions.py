@@ -1,4 +1,4 @@
-"""What the text says of the names in the system: definitions, functions, totals and values."""
+"""What the text says of the names in the system: definitions, functions and totals."""
 
 import re
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from symbolic_epi._read.manuscript.symbols import Symbol, Vocabulary, glued, is_
 from symbolic_epi._read.manuscript.tokens import Token, Tokens, inside, joined, split, text_at
 from symbolic_epi._syntax.parser import DELAY_REMEDY
 from symbolic_epi._syntax.tokens import GREEK
-from symbolic_epi._syntax.tree import ZERO, Expr, Neg, Sym, add, names, negate, reachable, substitute, walk
+from symbolic_epi._syntax.tree import ZERO, Expr, Sym, add, names, negate, reachable, substitute, walk
 
 MAX_NODES = 20_000
 MAX_CALLS = 2_000
@@ -318,22 +318,6 @@ class Definitions:
         change = add(*(self.equations[state] for state in summands))
         rest = (negate(Sym(state)) for state in summands[1:])
         return agree(change, ZERO, self.where | ({summands[0]: add(size, *rest)} if size else {}))
-
-    def values(self) -> dict[str, tuple[Expr, Token]]:
-        """The parameters for which the text states exactly one number."""
-        found: dict[str, tuple[Expr, Token]] = {}
-        for name in self.parameters:
-            stated = [d for d in self.of(name) if is_quantity(d.formula) or not (d.arguments or self._names(d.formula))]
-            with suppress(InputError):
-                numbers = {self.parse(d.formula, d.statement) for d in stated}
-                if len(numbers) == 1 and not names(*numbers) and not any(d.statement.is_conditional for d in stated):
-                    (value,) = numbers
-                    # A rate of 0 is a special case under discussion, and not the model's value.
-                    if value != ZERO and not isinstance(value, Neg):
-                        found[name] = value, stated[0].statement.start
-                        for definition in stated:
-                            definition.statement.is_read = True
-        return found
 
     def note_missed_definitions(self) -> None:
         """Parameters that the text may define backwards or outside maths, or that it ties together."""

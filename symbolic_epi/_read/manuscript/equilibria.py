@@ -208,6 +208,8 @@ class Equilibria:
         found = self._state_of(sides[0])
         if len(sides) < 2 or not found or not found[1] or statement.why_not or _NOT_AT_REST.search(statement.lead):
             return []
+        if statement in self._resolver.explanations:
+            return []
         (state, mark), spoken = found, spoken_of(statement)
         if (mark == "0" and joined(sides[0]).replace("{", "").startswith("R_0")) or re.search(
             r"cal.?R", joined(sides[0])

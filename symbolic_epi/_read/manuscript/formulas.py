@@ -10,7 +10,7 @@ from fractions import Fraction
 from symbolic_epi._errors import InputError
 from symbolic_epi._read.fields import quoted
 from symbolic_epi._read.manuscript.derivatives import ONLY_ODES
-from symbolic_epi._read.manuscript.layout import OPERATORS
+from symbolic_epi._read.manuscript.layout import OPERATORS, is_typed_number
 from symbolic_epi._read.manuscript.statements import DOUBT
 from symbolic_epi._read.manuscript.symbols import Symbol, Vocabulary, glued, is_other_time, label
 from symbolic_epi._read.manuscript.tokens import (
@@ -29,6 +29,7 @@ from symbolic_epi._syntax.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, 
 
 MAX_DEPTH = 30
 MAX_FACTORS = 100
+_LONGEST_LABEL = 12
 _OTHER_FUNCTIONS = ("sin", "cos", "tan", "tanh", "sinh", "cosh", "abs", "det", "diag", "tr")
 _PARTIAL = ("a partial derivative makes this a partial differential equation (PDE)", ONLY_ODES)
 _REFUSED = {
@@ -117,11 +118,19 @@ class _Parser:
             elif is_divided and self._next not in _REFUSED:
                 problem = "this factor could be above or below the / before it"
                 raise start.error(problem, "Use \\frac, or put the denominator in brackets.")
+            elif count and not self._depth and self._at_equation_number() and names(*factors):
+                remedy = "Put \\quad before an equation's number, or \\cdot before a factor."
+                raise start.error("this could be an equation's number or a factor", remedy)
             elif count and self._next.isdigit() and isinstance(factors[-1], Sym | Num | Pow):
                 remedy = "Write \\cdot for a product, and put a script of several characters in braces."
                 raise start.error("an operator is missing before this number", remedy)
             factors.append(self._factor(bool(count) or is_negative))
         raise self._token.error(f"this term has more than {MAX_FACTORS} factors", "Name a part of it.")
+
+    def _at_equation_number(self) -> bool:
+        rest = [token.text for token in self._tokens[self._at : self._at + _LONGEST_LABEL]]
+        end = next((at + 1 for at, text in enumerate(rest) if text in (")", "]")), 0)
+        return is_typed_number("".join(rest[:end])) and rest[end : end + 1] in ([], ["+"], ["-"])
 
     def _factor(self, is_bound: bool) -> Expr:
         start, opening, first = self._token, self._next, self._at
@@ -223,6 +232,10 @@ class _Parser:
             raise token.error(problem, "Write decimals with a point, and no separator between thousands.")
         if re.match(r"[eE][-+]?[0-9]", written[found.end() :]):
             raise token.error("this could be a power of ten or a product with e", "Write 2 \\times 10^{-5}.")
+        before, after = self._tokens[max(0, self._at - 2) : self._at], self._tokens[self._at : self._at + 5]
+        if re.fullmatch(r"\d\*", joined(before)) and re.match(r"10(-\d|[1-9]\d?(?![\d.^]))", joined(after)):
+            problem = "this looks like a power of ten that lost its raised exponent"
+            raise token.error(problem, "Write it as 5 \\times 10^{-3}. If it is no power, multiply it out.")
         self._at += found.end()
         digits = f"{found[1]}.{found[3]}" if found[2] else found[1]
         return Num(Fraction(digits), digits if found[2] else "")
@@ -334,9 +347,13 @@ class _Parser:
         is_state = is_state and lone is not None and lone[0].name in {*self._vocabulary.states, "N"}
         if len(split(inner, ",")) > 1 or written.isdigit() or (is_state and text_at(self._tokens, end) != "^"):
             remedy = f"Define the function, as in {name}(x) = ..., or write \\cdot for a product."
+            if written.isdigit() and int(written[:3]):
+                remedy += f" For an index, write {name}_{{{written}}}."
             raise token.error(f"{quoted(f'{name}({written})')} could be a function's value or a product", remedy)
         self._context.before_brackets.setdefault(name, token)
-        if name in ("f", "g", "h") and not {"+", "-"} & {part.text for part in inner}:
+        is_lone = self._context.is_model and lone is not None and lone[1] == len(inner) and not lone[0].exponent
+        is_lone = is_lone and text_at(self._tokens, end) != "^"
+        if is_lone or (name in ("f", "g", "h") and not {"+", "-"} & {part.text for part in inner}):
             self._context.notes.setdefault(f"`{name}` before a bracket is read as a factor, not a function", token)
         return Sym(name)
 

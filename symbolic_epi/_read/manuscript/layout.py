@@ -65,6 +65,10 @@ _CONJUNCTIONS = frozenset(
     "untuk atau et avec und mit con donde".split()
 )
 _HAND_NUMBER = re.compile(r"[(\[](?:(?:[A-Z]\.?|[IVX]+\.)?\d+(?:[.-]\d+)*\.?[a-z]?'?|[a-h]|i[ivx]+|vi+|\*+)[)\]][.,]?")
+# No factor is written so. One such as (2a) or (a) takes its like in another row to tell.
+_PLAIN_NUMBER = re.compile(r"[(\[](?:(?:[A-Z]\.)?[1-9]\d?(?:\.[1-9]\d?)*|(?:1|[1-9]\d?\.\d+)\.?[a-h])[)\]][.,]?")
+_LETTERED = re.compile(r"\(([A-Z]|\d*)([a-h]|(?<=[A-Z])\d)\)[.,]?")
+_DERIVATIVE = re.compile(r"'|\\dot|\\prime|dt")
 _LONE_NUMERAL = re.compile(r"\([ivxIVX]+\)[.,]?")
 _UPRIGHT_WORDS = re.compile(r"(?:~|\\[ ,;:])*+(?:[A-Za-z]{2,}+(?:~|\\[ ,;:])*+)++")
 
@@ -189,6 +193,7 @@ class _Cleaner:
         alone &= bool(last or following) or depth == 1
         is_word = word.isalnum() and not (has_spaces or alone or word.lower() in _CONJUNCTIONS)
         is_maths = token.text == r"\mathrm" and not word.isalpha() and not _UPRIGHT_WORDS.fullmatch(word)
+        is_maths &= not is_typed_number(word) or last in ("", "=", *OPERATORS)
         is_maths |= any(t.text[1:] in GREEK.values() for t in inner) and not has_spaces and "$" not in word
         if self._in_script or last in ("_", "^") or (is_word and "intertext" not in token.text) or is_maths:
             return [*token.saying(r"\mathrm"), *_braced(token, self.cleaned(inner, depth))]
@@ -203,6 +208,10 @@ class _Cleaner:
 def is_unfinished(tokens: Tokens) -> bool:
     """Whether they end in an operator or a relation. The star of `T^*` is neither."""
     return text_at(tokens, len(tokens) - 1) in OPERATORS | RELATIONS and text_at(tokens, len(tokens) - 2) != "^"
+
+
+def is_typed_number(written: str) -> bool:
+    return bool(_PLAIN_NUMBER.fullmatch(written))
 
 
 def _braced(at: Token, tokens: Tokens) -> list[Token]:
@@ -248,10 +257,32 @@ def _without_leading_number(row: list[Token]) -> list[Token]:
     return row[end:] if is_number and is_apart else row
 
 
+def _lettered_numbers(tokens: list[Token]) -> set[str]:
+    """Labels such as (2a) and (2b) that end rows, and follow each other."""
+    ends = [at for at, token in enumerate(tokens) if token.text == ROW or at == len(tokens) - 1]
+    tails = (joined(tokens[max(0, end - 7) : end + 1]).removesuffix(ROW) for end in ends)
+    labels = [label for tail in tails if (label := _LETTERED.fullmatch(tail[tail.rfind("(") :]))]
+    pairs = [(a, b) for a, b in pairwise(labels) if a[1] == b[1] and ord(a[2]) + 1 == ord(b[2])]
+    return {label[0] for pair in pairs for label in pair}
+
+
+def _is_typed_after(row: list[Token], end: int, start: int, lettered: set[str]) -> bool:
+    """Whether the row ends in a label that was typed after spaces or a full stop, which TeX does not print apart."""
+    written, formula = joined(row[start:]), joined(row[:end])
+    if not (is_typed_number(written) or written in lettered) or not (row[start].spaced or end < start):
+        return False
+    left, equals, right = formula.partition("=")
+    if not re.search("[A-Za-z]", re.sub(r"\\(frac|sqrt)", "", right if equals else left)):
+        return False
+    is_closed = formula.endswith((")", "]")) or (right.startswith(r"\frac") and right.endswith("}"))
+    return bool(equals and _DERIVATIVE.search(left)) or is_closed or written in lettered
+
+
 def _without_hand_numbers(tokens: list[Token]) -> list[Token]:
     """Drops `\\quad \\dots (1a)` at the end of a row, and turns small spaces into the next token's flag."""
     out: list[Token] = []
     row: list[Token] = []
+    lettered = _lettered_numbers(tokens)
     leaders = (GAP, COLUMN, r"\dots", r"\wide", r"\thin", ".", ",")
     for token in [*tokens, *(tokens[-1].saying(ROW) if tokens else [])]:
         if token.text != ROW:
@@ -264,6 +295,7 @@ def _without_hand_numbers(tokens: list[Token]) -> list[Token]:
             end -= 1
         if end:
             is_set_apart = any(t.text != r"\thin" for t in row[end:start]) and joined(row[end:start]) != "."
+            is_set_apart = is_set_apart or _is_typed_after(row, end, start, lettered)
         else:
             is_set_apart = not is_unfinished(out[-3:-1])
         is_number = _HAND_NUMBER.fullmatch(written := joined(row[start:]))

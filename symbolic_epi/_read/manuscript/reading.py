@@ -14,6 +14,7 @@ from symbolic_epi._read.manuscript.macros import Expanded, expanded
 from symbolic_epi._read.manuscript.markers import Markers
 from symbolic_epi._read.manuscript.matrices import marked_claims, matrix_claims
 from symbolic_epi._read.manuscript.passages import find_passages, is_whole_claim
+from symbolic_epi._read.manuscript.quantities import stated_values
 from symbolic_epi._read.manuscript.resolving import Resolver
 from symbolic_epi._read.manuscript.rivals import plain_rivals, settle, several
 from symbolic_epi._read.manuscript.statements import Statement, find_statements
@@ -100,7 +101,7 @@ def _read(name: str, source: Expanded, file: str) -> ModelData:
     where = {key: (formula, definitions.origins[key]) for key, formula in definitions.where.items()}
     document.set_table("where", where)
     for key, table in tables.items():
-        document.set_table(key, {**definitions.values(), **table} if key == "values" else table)
+        document.set_table(key, {**stated_values(definitions, statements), **table} if key == "values" else table)
     for key in ("infected", "controls"):
         document.set_list(key, list(markers.names(key).items()))
     document.set_list("assume", list(markers.items("assume")))

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from symbolic_epi._errors import InputError
-from symbolic_epi._read.manuscript.cues import is_quantity
+from symbolic_epi._read.manuscript.cues import explains, is_quantity
 from symbolic_epi._read.manuscript.definitions import Definition, Definitions, is_too_large
 from symbolic_epi._read.manuscript.sampling import agree
 from symbolic_epi._read.manuscript.statements import Statement
@@ -67,6 +67,8 @@ class Resolver:
         self.varying = {x for x in self.own if set(reachable([Sym(x)], definitions.where)) & set(self.states)}
         self.where: dict[str, tuple[Expr, Token]] = {}
         self._mentions: dict[str, set[Statement]] = {}
+        self.explanations: set[Statement] = set()  # they give a marked state for one formula, and name no equilibrium
+        self._statements = statements
         self._steps = self._work = 0
         self._numbers = _large_or_decimal(*definitions.equations.values(), *definitions.where.values())
         for statement in statements:
@@ -74,6 +76,10 @@ class Resolver:
                 for name, _ in self.vocabulary.mentioned(side):
                     self._mentions.setdefault(name, set()).add(statement)
         self.marks = {found[1] for name in self._mentions if (found := self.coordinate(name))}
+        self._said_of_mark: dict[str, set[str]] = {mark: set() for mark in MARKS}
+        for name, mentions in self._mentions.items():
+            if coordinate := self.coordinate(name):
+                self._said_of_mark[coordinate[1]].update(map(spoken_of, mentions))
         definitions.context.is_model = False
 
     @cached_property
@@ -148,6 +154,8 @@ class Resolver:
             base, mark = coordinate
             # R_0 is a reproduction number far more often than a coordinate of R.
             is_number = name.startswith("R_") and mark == "0" and found
+            if own := self._own_definitions(name, found, statement, at, path):
+                return self._abbreviation(name, own, statement, at, has_states, (*path, name))
             if not is_number and not (mark == "0" and len(found) == 1):
                 is_mixed = len(self.marks - {"0"}) > 1 and mark not in ("0", self._mark_of(statement))
                 if not at or (at != "dfe" and is_mixed and not has_states):
@@ -161,6 +169,33 @@ class Resolver:
                 return Sym(name)
             raise Unsure(f"`{name}` is not in the model, and no formula for it was found")
         return self._abbreviation(name, found, statement, at, has_states, (*path, name))
+
+    def _own_definitions(
+        self, name: str, found: list[Definition], user: Statement, at: str, path: tuple[str, ...]
+    ) -> list[Definition]:
+        """Those by which a marked state is something else than a coordinate of the equilibrium at hand."""
+        base, mark = self.coordinate(name) or ("", "")
+        in_tuple = any(token.text == "," for token in user.sides[-1]) and spoken_of(user) == at
+        is_nested = any((self.coordinate(outer) or "  ")[1] == mark for outer in path)
+        if base not in self.states or mark == "0" or in_tuple or (mark == self._mark_of(user) and not is_nested):
+            return []
+        given = [d for d in found if explains(d.statement, user, self._statements)]
+        if at == "dfe":
+            given = [d for d in given if spoken_of(d.statement) != "dfe"]
+        if given and (at == "dfe" or is_nested or self._mark_of(user)):
+            self.explanations.update(d.statement for d in given)
+            return given
+        said = self._said_of_mark[mark]
+        if not is_nested and (at != "dfe" or "dfe" in said or spoken_of(user) == "dfe"):
+            return []
+        # One star often serves for both equilibria, unless the disease-free one has a mark of its own.
+        if mark == "star" and not is_nested:
+            if "endemic" in said and any("dfe" in kinds for kinds in self._said_of_mark.values()):
+                raise Unsure(f"`{name}` seems to belong to another equilibrium than the disease-free one")
+            return []
+        if not found and (is_nested or said & {"endemic", "other"}):
+            raise Unsure(f"`{name}` seems to belong to another equilibrium, and no formula for it was found")
+        return found
 
     def _mark_of(self, statement: Statement) -> str:
         """That of the coordinate which it gives."""

@@ -14,6 +14,7 @@ _NAMED = re.compile(r"reproducti(on|ve) (number|ratio|rate)|bilangan reproduksi"
 _THRESHOLD = re.compile(r"reprodu[ck]|threshold|ambang", re.IGNORECASE)
 _PARTIAL = re.compile(
     r"invasion|type reprod|\bstrain\b|sub-?model|-only|special case|reduces to|\\footnote\{[^}]*(\{[^}]*\}[^}]*)?$"
+    r"|(immune|immunity|CTL|antibody|humoral)([- ]response)? reproducti"
     r"|(classic(al)?|standard|their) (\S+ )?model[^$]*$",
     re.IGNORECASE,
 )
