@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from symbolic_epi._errors import Place
 from symbolic_epi._model import ModelData, SymbolNote
 from symbolic_epi._read import warnings
+from symbolic_epi._read.doubts import doubt_warnings
+from symbolic_epi._read.equation_numbers import EquationNumbers
 from symbolic_epi._read.equations import find_equations
 from symbolic_epi._read.fields import Field, Formula, choices, quoted
 from symbolic_epi._read.notes import read_claim, read_note
@@ -16,7 +18,8 @@ from symbolic_epi._syntax.tree import Compare, Expr, names
 MAX_SCENARIOS = 200
 MAX_CLAIMS = 500
 MAX_ASSUMPTIONS = 1000
-NAME_TABLES = ("where", "new_infections", "disease_free", "rescale", "values", "initial", "symbols")
+_FORMULA_TABLES = ("where", "new_infections", "disease_free", "rescale")
+NAME_TABLES = (*_FORMULA_TABLES, "values", "initial", "symbols")
 KEYS = ("title", "source", "equations", "infected", "controls", "assume", *NAME_TABLES, "scenarios", "claims")
 
 
@@ -33,7 +36,10 @@ class _Builder:
         self.warnings = list(document.source.warnings)
         self.tables = {key: self._table(key, self.keys[key]) if key in self.keys else {} for key in NAME_TABLES}
 
-        equations = find_equations(self.keys["equations"])
+        with_formulas = [self.keys[key] for key in ("equations", *_FORMULA_TABLES) if key in self.keys]
+        self.equation_numbers = EquationNumbers(with_formulas, [*self.tables["where"], *self.tables["values"]])
+        self.warnings += self.equation_numbers.warnings
+        equations = find_equations(self.keys["equations"], self.equation_numbers)
         for state, equation in equations.items():
             self.places[f"equations.{state}"] = equation.field.source.place(equation.field, equation.head)
             if field := self.tables["where"].get(state):
@@ -51,6 +57,8 @@ class _Builder:
         disease_free = self._disease_free(infected)
         rescale = self._rescale()
         values, initial, scenarios = self._numbers()
+        tables = (self.equations, self.where, new_infections, disease_free, rescale, values, *scenarios.values())
+        self.warnings += doubt_warnings((f for table in (*tables, initial) for f in table.values()), self.scope)
         claims = self._list("claims", "[[claims]], in double brackets", MAX_CLAIMS)
         return ModelData(
             name=name,
@@ -83,7 +91,9 @@ class _Builder:
         return self.keys[key].at_most(most).items(example) if key in self.keys else []
 
     def _formulas(self, key: str) -> dict[str, Formula]:
-        return {name: field.formula(self.of_time) for name, field in self.tables[key].items()}
+        return {
+            name: self.equation_numbers.removed(field).formula(self.of_time) for name, field in self.tables[key].items()
+        }
 
     def _by_state(self, key: str) -> dict[str, Field]:
         for name, field in self.tables[key].items():

@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
+from symbolic_epi._read.equation_numbers import BLANK_INVISIBLE, OPERATORS, STATEMENT, EquationNumbers
 from symbolic_epi._read.fields import Field, Formula, quoted
-from symbolic_epi._syntax.tokens import INVISIBLE, MINUS_SIGNS, PRIMES
+from symbolic_epi._syntax.tokens import PRIMES
 
 MAX_STATES = 1000
 
@@ -17,9 +18,6 @@ _DERIVATIVE = re.compile(
     rf"|d ?{_STATE}{_OF_TIME} ?/ ?d ?t"
     rf"|d ?/ ?dt[ (] ?{_STATE}{_OF_TIME}(?: ?\))?"
 )
-_OPERATORS = "+-*/^·⋅×" + MINUS_SIGNS
-_STATEMENT = re.compile(r"#[^\n]*|([^\s;#][^\n;#]*)")
-_BLANK_INVISIBLE = str.maketrans(dict.fromkeys(INVISIBLE, " "))
 
 
 class Equation(NamedTuple):
@@ -37,11 +35,12 @@ class Equation(NamedTuple):
         return self.field.formula_at(text.lstrip(), end - len(text.lstrip()), states)
 
 
-def find_equations(field: Field) -> dict[str, Equation]:
+def find_equations(field: Field, numbers: EquationNumbers) -> dict[str, Equation]:
     """From text, a table of right-hand sides, or a list of either."""
     found: dict[str, Equation] = {}
     for part in field.items("") if isinstance(field.value, list) else [field]:
-        for state, equation in _in_table(part) if isinstance(part.value, Mapping) else _in_text(part):
+        is_table = isinstance(part.value, Mapping)
+        for state, equation in _in_table(part, numbers) if is_table else _in_text(numbers.removed(part)):
             if first := found.get(state):
                 line = first.field.source.place(first.field, first.head).line
                 problem = f"`{state}` has a second equation" + (f"; the first is on line {line}" if line else "")
@@ -54,9 +53,9 @@ def find_equations(field: Field) -> dict[str, Equation]:
     return found
 
 
-def _in_table(table: Field) -> Iterator[tuple[str, Equation]]:
+def _in_table(table: Field, numbers: EquationNumbers) -> Iterator[tuple[str, Equation]]:
     for key, field in table.table("").items():
-        yield field.checked_name(_state(key) or key), Equation(field)
+        yield field.checked_name(_state(key) or key), Equation(numbers.removed(field))
 
 
 def _in_text(field: Field) -> Iterator[tuple[str, Equation]]:
@@ -64,7 +63,7 @@ def _in_text(field: Field) -> Iterator[tuple[str, Equation]]:
         raise field.wrong_type("text", 'equations = """ and then one equation on each line, and a closing """')
     state, head, start, end = "", 0, 0, 0
     open_brackets, unfinished = 0, False
-    for statement in _STATEMENT.finditer(field.value.translate(_BLANK_INVISIBLE)):
+    for statement in STATEMENT.finditer(field.value.translate(BLANK_INVISIBLE)):
         if not (line := (statement[1] or "").rstrip()):
             continue
         left, equals, _ = line.partition("=")
@@ -73,12 +72,12 @@ def _in_text(field: Field) -> Iterator[tuple[str, Equation]]:
                 yield state, Equation(field, head, (start, end))
             head, start, open_brackets = statement.start(), statement.start() + len(left) + 1, 0
             state = _left_side(left, field, head)
-        elif not state or not (open_brackets > 0 or unfinished or line[0] in _OPERATORS):
+        elif not state or not (open_brackets > 0 or unfinished or line[0] in OPERATORS):
             # Joined to the line above, it would silently become a factor of the last term.
             remedy = f"{_FORM} A continued line starts with an operator such as + or -, and a comment with #."
             raise field.error("this line is not an equation", remedy, statement.start())
         open_brackets += line.count("(") - line.count(")")
-        unfinished = line[-1] in _OPERATORS + "="
+        unfinished = line[-1] in OPERATORS + "="
         end = statement.start() + len(line.removesuffix(","))
     if state:
         yield state, Equation(field, head, (start, end))
@@ -97,6 +96,8 @@ def _left_side(left: str, field: Field, offset: int) -> str:
         remedy = "Only first derivatives are read: add a state for each higher one."
     elif re.fullmatch(r"\w+\(0\)", left):
         remedy = "Put initial values in the table [initial]."
-    elif re.fullmatch(r"\w+(\(t\))?", left):
+    elif re.search(r"\w[(\[][1-9][0-9]*[)\]]", left):
+        remedy = f"{_FORM} Write an index as y_1."
+    elif re.fullmatch(r"\w+(\([\w, ]+\))?", left):
         remedy = f"{_FORM} Put a definition in the table [where], and a number in [values]."
     raise field.error(f"the left side {quoted(left)} is not the derivative of a state", remedy, offset)

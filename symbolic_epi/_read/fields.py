@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import heapq
 import numbers
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -32,6 +33,7 @@ MAX_ALL_FORMULAS = 500_000  # characters
 _MOST_LISTED = 20
 _MOST_COMPARED = 100
 _LONGEST_SHOWN = 60
+_CALL = re.compile(rf"({NAME.pattern})[(\[](\w+)[)\]]")
 
 
 @dataclass(frozen=True)
@@ -134,6 +136,10 @@ class Field:
             raise self.error(*LONG_NAME, offset)
         if not NAME.fullmatch(name):
             remedy = "Give one name that starts with a letter and has only letters, digits and _, such as I_h."
+            if call := _CALL.fullmatch(name):
+                is_index = call[2].isdigit() and call[2] != "0"
+                remedy = f"Write {call[1]}_{call[2]} for an index" if is_index else f"Write {call[1]} alone"
+                remedy += ", here and in the formulas."
             raise self.error(f"{quoted(written)} cannot be a name", remedy, offset)
         if name in FUNCTIONS or name in KEYWORDS or name == TIME:
             meaning = "time" if name == TIME else "a function" if name in FUNCTIONS else "a word of the grammar"
@@ -150,7 +156,7 @@ class Field:
         self.source.parsed += len(written)
         if self.source.parsed > MAX_ALL_FORMULAS:
             raise blame(f"the formulas have more than {MAX_ALL_FORMULAS:,} characters in all", "Split the model.", 0)
-        return Formula(expr, self, start)
+        return Formula(expr, self, start, written)
 
     def formula(self, states: Collection[str] = ()) -> Formula:
         value = self.value
@@ -171,11 +177,12 @@ class Field:
 
 
 class Formula(NamedTuple):
-    """`start` is where it begins in its field's text, which may hold several."""
+    """`start` is where it begins in its field's text, which may hold several. One given as a tree is not `written`."""
 
     expr: Expr
     field: Field
     start: int = 0
+    written: str = ""
 
     def error(self, problem: str, remedy: str, name: str = "") -> InputError:
         """Points at the first use of `name`, or else at the start."""

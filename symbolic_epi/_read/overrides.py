@@ -1,13 +1,15 @@
 """A model under a scenario and single settings."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._model import ModelData
+from symbolic_epi._read.doubts import doubts
 from symbolic_epi._read.fields import Field, Formula, Source, choices, quoted
 from symbolic_epi._read.scope import Scope
 from symbolic_epi._read.values import Values, read_values
+from symbolic_epi._syntax.tokens import spelled
 from symbolic_epi._syntax.tree import Expr
 
 
@@ -17,6 +19,23 @@ class _RememberedSource(Source):
 
     def place(self, field: Field, offset: int | None = None) -> Place:
         return self._places.get(field.label, Place(field.label))
+
+
+def read_settings(arguments: Iterable[str]) -> tuple[dict[str, str], list[str]]:
+    """The values in arguments such as `beta=0.3`, and a warning for each name that is set more than once."""
+    given: dict[str, list[str]] = {}
+    for argument in arguments:
+        name, equals, value = argument.partition("=")
+        if not equals:
+            raise InputError(f"--set {argument} gives no value", "Write it as --set beta=0.3.")
+        given.setdefault(spelled(name.strip()), []).append(value)
+    warnings = [
+        f"{quoted(name)} is set {'twice' if len(values) == 2 else f'{len(values)} times'} by --set, "
+        f"and only the last value, {quoted(values[-1].strip())}, is used"
+        for name, values in given.items()
+        if len(values) > 1
+    ]
+    return {name: values[-1] for name, values in given.items()}, warnings
 
 
 def with_values(
@@ -46,6 +65,10 @@ def with_values(
             raise field.error(f"the model has no parameter or state `{name}`", choices(name, settable, "names"))
     changes = read_values(fields, scope, current)
     Values(current).check(changes, " with these settings" if changes else "")
+    # A setting is quickly typed again, so what a file would get a warning for is refused.
+    for formula in changes.values():
+        if doubt := next(doubts(formula, scope), None):
+            raise formula.field.error(doubt.problem, doubt.remedy, doubt.offset)
 
     current |= changes
     return replace(

@@ -1,6 +1,7 @@
 """Model names for the caller's SymPy symbols, and the way back."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 
 import sympy
@@ -8,7 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_epi._read.fields import Field, quoted
 from symbolic_epi._syntax.parser import DELAY_REMEDY, FUNCTIONS_REMEDY, TIME, TIME_REMEDY
-from symbolic_epi._syntax.tokens import NAME, PRIMES, spelled
+from symbolic_epi._syntax.tokens import ACCENTS, NAME, PRIMES, spelled
 
 OWN_NAMES_REMEDY = (
     "`from sympy import *` gives I, E, S, N, O, Q, pi, beta, gamma and zeta meanings of their own. Make your own "
@@ -17,6 +18,7 @@ OWN_NAMES_REMEDY = (
 _DECORATION = re.compile(r"\\(?:text[a-z]*|math[a-z]*|boldsymbol|operatorname|rm|it|bf)(?![A-Za-z])")
 _ARROW = re.compile(r"\s*(?:\\to(?![A-Za-z])|\\rightarrow|->|→)\s*")
 _ACCENT = re.compile(r"\\(?:wide)?(tilde|hat|bar|dot|overline)(?![A-Za-z])\s*\{?\s*(\\[A-Za-z]+|\w)\}?")
+_MARKS = str.maketrans({mark: f"_{word}_" for mark, word in (ACCENTS | {"†": "dagger", "∗": "star"}).items()})
 _STARS = re.compile(r"(?:\*|\\ast|\\star)+")
 
 
@@ -25,6 +27,7 @@ def model_name(written: str) -> str:
     if NAME.fullmatch(written):
         return written
     name = _ACCENT.sub(r"\2_\1_", _ARROW.sub("", _DECORATION.sub("", written)))
+    name = unicodedata.normalize("NFC", unicodedata.normalize("NFD", name).translate(_MARKS))
     name = _STARS.sub(lambda stars: "_" + re.sub(r"\*|\\ast|\\star", "star", stars[0]), name)
     for sign, word in {"+": "plus", "-": "minus"}.items():
         name = re.sub(rf"[_^]\{{?\{sign}", f"_{word}", name)
@@ -76,6 +79,11 @@ class Names:
         if arguments == (self._time,):
             return
         shown = quoted(str(function))
+        if arguments and all(argument.is_Integer and argument > 0 for argument in arguments):
+            indexed = "_".join([function.name, *map(str, arguments)])
+            raise field.error(
+                f"{shown} has an index, or is taken at another time", f'For an index, use Symbol("{indexed}").'
+            )
         if len(arguments) == 1 and not arguments[0].has(AppliedUndef):
             if of_one_symbol and self._time is not None and arguments[0].name == self._time.name:
                 raise field.error(f"{shown} uses a second symbol for time", "Use the same object everywhere.")

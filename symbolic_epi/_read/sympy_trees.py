@@ -90,6 +90,8 @@ def refusal(item: object, field: Field) -> InputError:
         return field.error(f"this formula has the value {item}", "Look for a division by zero; give finite numbers.")
     if isinstance(item, sympy.Derivative):
         return field.error("a derivative stands in a formula", "Write out its right-hand side.")
+    if isinstance(item, sympy.Indexed):
+        return field.error(f"{quoted(str(item))} has an index", 'Use a Symbol for each entry, as in symbols("p_1:4").')
     kind = type(item).__name__
     if kind in _GREEK_NAMES:
         return field.error(f"`{kind}` is SymPy's special function here, not a symbol", OWN_NAMES_REMEDY)

@@ -10,6 +10,7 @@ from symbolic_epi._read.decoding import assumed_encoding
 from symbolic_epi._read.fields import Digits, Field
 from symbolic_epi._read.toml_places import PIECE, TomlSource
 from symbolic_epi._syntax.commas import THOUSANDS, thousands_problem
+from symbolic_epi._syntax.pasted import RANGE_REMEDY
 from symbolic_epi._syntax.tokens import INVISIBLE, MINUS_SIGNS, PLAIN_MINUS, excerpt
 
 _MAX_NESTING = 20
@@ -29,6 +30,9 @@ _REMEDIES = (
     (r"\n\s*```", "Remove the ``` lines that came with the pasted text."),
     (r"[“”„]|[=\[,]\s*[‘’]", 'Use straight quotes ("), not curly ones.'),
     (r"\n\s*(\w+['’′]|d\w+/dt)\s*=", 'Put the equations between equations = """ and a closing """.'),
+    (r"=\s*[\d.,]+\s*[×·*xX]\s*10(?!\d*[*/.])", "Write a power of ten with its exponent after e, as in 5e-3."),
+    (rf"=\s*[\d.,]+\s*([-~±{MINUS_SIGNS}]+|to)\s*\d", f"{RANGE_REMEDY} Put a difference in quotes."),
+    (r"\n\s*\w+[(\[]\w+[)\]]\s*=", "Write a name with an index as p_1, and a function's name without its argument."),
     (r"=\s*\d+,\d", "Write decimals with a point (0.5), and no separator between thousands."),
     (r"=\s*\.\d|=\s*\d+\.(?!\d)", "Write a digit on each side of the point: 0.5 or 5.0."),
     (r"^Unclosed array|=\s*\[", 'Write a list as ["E", "I"], with quotes, commas and a closing bracket.'),

@@ -7,7 +7,7 @@ from symbolic_epi._errors import Place
 from symbolic_epi._read.fields import Field, Formula, nearest
 from symbolic_epi._read.scope import Scope
 from symbolic_epi._syntax.tokens import GREEK
-from symbolic_epi._syntax.tree import Add, Pow, Sym, names, walk
+from symbolic_epi._syntax.tree import Add, Expr, Neg, Pow, Sym, names, walk
 
 _MOST_OF_A_KIND = 20
 _LONGEST_JOINED_NAME = 30
@@ -42,11 +42,15 @@ def likely_misreadings(formulas: Collection[Formula], valued: Collection[str], s
         found += [
             f"{_place(formula)}: `e` is a parameter here. For the exponential, write exp(...)."
             for formula in formulas
-            if any(
-                isinstance(node, Pow) and node.base == Sym("e") and names(node.exponent) for node in walk(formula.expr)
-            )
+            if any(map(_looks_exponential, walk(formula.expr)))
         ][:1]
     return found
+
+
+def _looks_exponential(node: Expr) -> bool:
+    if not isinstance(node, Pow) or node.base != Sym("e"):
+        return False
+    return bool(names(node.exponent)) or isinstance(node.exponent, Neg)
 
 
 def _joined_factors(formulas: Collection[Formula], valued: Collection[str], scope: Scope) -> Iterator[str]:

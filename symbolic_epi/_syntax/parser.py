@@ -10,13 +10,16 @@
 A larger language subclasses `Parser`: it extends `atom`, and calls `expression` and `comparisons` from its own rules.
 """
 
+import re
 from collections.abc import Callable, Collection
 from fractions import Fraction
+from itertools import chain
 from typing import Literal
 
 from symbolic_epi._errors import InputError, Place
 from symbolic_epi._syntax.commas import is_comma_in_number, with_decimal_points
-from symbolic_epi._syntax.tokens import Blame, Token, excerpt_at, tokenize
+from symbolic_epi._syntax.pasted import misprints, ranges, touches
+from symbolic_epi._syntax.tokens import ACCENTS, Blame, Token, excerpt_at, tokenize
 from symbolic_epi._syntax.tree import ZERO, Add, Call, Compare, Div, Expr, Mul, Neg, Num, Pow, Relation, Sym, children
 
 MAX_DEPTH = 60
@@ -36,6 +39,7 @@ _OTHER_FUNCTION_NAMES = (
     "mod pow power cbrt log2 log10 log1p expm1 erf heaviside piecewise ifelse sum prod diff integral factorial"
 )
 _OTHER_FUNCTIONS = frozenset(_OTHER_FUNCTION_NAMES.split())
+_EQUATION_NUMBER = re.compile(r"[1-9][0-9]{0,2}(\.[1-9][0-9]?)?")
 _STRAY_SIGNS = {
     ")": "Remove it, or add the ( that it closes.",
     ",": "Write decimals with a point (0.5), and no separator between thousands.",
@@ -43,7 +47,8 @@ _STRAY_SIGNS = {
     "=": "Write one formula here, and start each equation on a line of its own.",
     "%": "Write a percentage as a fraction (0.05), and start a comment with #.",
     "\\": "Write names without LaTeX: beta_h, not \\beta_{h}.",
-} | dict.fromkeys("[]{}", "Group with round brackets, and write a subscript as S_1 or beta_vh.")
+} | dict.fromkeys("[]{}", "Group with round brackets, and write an index or a subscript as p_1 or beta_vh.")
+_STRAY_SIGNS |= {mark: f"Write the accent as a word: beta_{word}." for mark, word in ACCENTS.items()}
 
 
 def parse_expression(
@@ -76,7 +81,10 @@ class Parser:
             lambda problem, remedy, at: InputError(problem, remedy, place, excerpt_at(text, at))
         )
         self._tokens = with_decimal_points(tokenize(text, self._blame), self._blame, self._has_tuples)
-        self._states = states
+        for doubt in chain(misprints(text, self._tokens, states), ranges(text, self._tokens)):
+            if doubt.is_grave:
+                raise self._blame(doubt.problem, doubt.remedy, doubt.offset)
+        self._text, self._states = text, states
         self._index = 0
         self._nesting = 0
         self.next = self._tokens[0]
@@ -172,6 +180,9 @@ class Parser:
                 raise self.error("an operator is missing before this number", "Write * for a product, ^ for a power.")
             elif not self._at_factor():
                 return _product(factors)
+            elif self._at_equation_number():
+                problem = f"`({self.peek(1).text})` could be an equation's number, a reference or a factor"
+                raise self.error(problem, "Remove it, or put * before a factor.")
             elif divided:
                 raise self.error("this factor could be above or below the / before it", "Write a/b*c or a/(b*c).")
             else:
@@ -236,11 +247,34 @@ class Parser:
             word in _OTHER_FUNCTIONS or (bracket and word.lower() in {*FUNCTIONS, *_OTHER_FUNCTIONS})
         ):
             raise self.error(f"`{word}` is not a known function", f"{FUNCTIONS_REMEDY} For a product, write *.", name)
+        elif bracket and not is_state and (indices := self._indices()):
+            written, indexed = f"{word}({', '.join(indices)})", "_".join([word.rstrip("_"), *indices])
+            remedy = f"Write {indexed} for a name with an index" + f", {word}*{inside.text} for a product" * (
+                after == ")"
+            )
+            raise self.error(f"`{written}` looks like a name with an index", f"{remedy}.", name)
         elif bracket and after == ",":
             raise self.error(f"`{word}` is not a known function", f"{FUNCTIONS_REMEDY} Write the formula out.", name)
         elif bracket and is_state and after == ")" and (inside.kind == "number" or inside.text in self._states):
             remedy = f"Write {word}*{inside.text} for a product, {word} alone for its value, {word}_0 for a constant."
+            if inside.text.isdigit() and inside.text != "0":
+                remedy += f" For an index, write {word}_{inside.text}, and remove an equation's number."
             raise self.error(f"`{word}({inside.text})` could be a function's value or a product", remedy, name)
+
+    def _indices(self) -> list[str]:
+        """The whole numbers that fill the next bracket, as in `p(1)` and `b(1, 2)`."""
+        found: list[str] = []
+        while not self._at_equation_number() and (index := self.peek(2 * len(found) + 1).text).isdigit():
+            found.append(index)
+            if (sign := self.peek(2 * len(found)).kind) != ",":
+                return found if sign == ")" else []
+        return []
+
+    def _at_equation_number(self) -> bool:
+        """Whether a number in brackets stands apart, at the end of a term."""
+        is_number = self.next.kind == "(" and _EQUATION_NUMBER.fullmatch(self.peek(1).text) and self.peek(2).kind == ")"
+        is_last = self.peek(3).kind in ("end", "+", "-", *_RELATIONS) or self.peek(3).text in KEYWORDS
+        return bool(is_number) and is_last and not touches(self._tokens[self._index - 1], self.next, self._text)
 
     def _at_factor(self) -> bool:
         return self.next.kind == "(" or (self.next.kind == "name" and self.next.text not in KEYWORDS)

@@ -16,6 +16,8 @@ _GREEK_NAMES = (
 )
 GREEK = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_NAMES.split(), strict=True))
 GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items()} | {"ς": "varsigma"}
+# The combining characters, which follow their letter.
+ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "bar", "\u0307": "dot", "\u030c": "check"}
 PRIMES = "'’‘′´ʹʼ"
 INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 MINUS_SIGNS = "−–‐‑‒—－"
@@ -113,7 +115,7 @@ def _checked_name(written: str, offset: int, blame: Blame) -> str:
     if not NAME.fullmatch(name := spelled(written)):
         raise blame(
             f"`{written}` cannot be a name",
-            "Start with a letter, and use only unaccented Latin or Greek letters, digits and _.",
+            "Start with a letter, and use only unaccented Latin or Greek letters, digits and _, as in S_hat.",
             offset,
         )
     return name
