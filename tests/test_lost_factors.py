@@ -51,6 +51,7 @@ def test_a_slip_is_named(equations, right, wrong, named):
     [
         SHORT.replace("(g + m)", "(g + theta*m)"),
         SHORT.replace("b*S*I", "(b*I + outside)*S"),
+        SHORT + "; M' = a*(I - M)",
         SHORT + "; V' = n*g*I - c*V",
         SHORT + "; R' = p*g*I - m*R; D' = (1 - p)*g*I",
         "S' = A - b*S*I/N - v*S/N - m*S; I' = b*S*I/N - (g + m)*I; R' = g*I + v*S/N - m*R",
@@ -58,7 +59,7 @@ def test_a_slip_is_named(equations, right, wrong, named):
         "E' = b*I - k*E; I' = k*E - g*I",
         "s' = n - b*s*i - n*s + a*s*i; i' = b*s*i - (n + a + g)*i + a*i^2",
     ],
-    ids=["mortality", "spillover", "burst", "shares", "doses", "births", "linearised", "proportions"],
+    ids=["mortality", "spillover", "memory", "burst", "shares", "doses", "births", "linearised", "proportions"],
 )
 def test_usual_forms_get_no_warning(equations):
     assert warnings_of(equations) == []

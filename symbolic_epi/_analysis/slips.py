@@ -11,7 +11,7 @@ from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.lost_factors import products_for_sums, unequal_ends, without_infectives
 from symbolic_epi._analysis.network import is_transfer, network, total_rate
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._analysis.terms import Flow, Term
+from symbolic_epi._analysis.terms import Flow, Term, terms
 from symbolic_epi._analysis.writing import GREEK
 from symbolic_epi._syntax.reasons import Code, Reason
 from symbolic_epi._syntax.tree import Sym, reachable, walk
@@ -84,6 +84,9 @@ def _odd_transfer(study: Study, gained: Term, gain: Flow) -> Term | None:
     if same := [(term, flow) for term, flow in own if flow.rate == gain.rate]:
         return same[0][0] if gain.number > -sum(flow.number for _, flow in same) and gain.number < 2 else None
     if is_transfer(study, net, gain):
+        return None
+    # In `a*(I - M)`, M follows I with a lag, and takes nothing from it.
+    if any(term.whole is gained.whole and not term.gain for term in terms(study)[gained.state]):
         return None
 
     def stems(flow: Flow) -> list[str]:

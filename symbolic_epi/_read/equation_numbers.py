@@ -26,7 +26,7 @@ _NUMBER = (
 )
 _LABEL = rf"(?P<word>{_WORD})?(?P<opening>[(\[（]) ?(?P<inner>{_WORD})?(?P<number>{_NUMBER}) ?[)\]）]"
 _AT_END = re.compile(rf"(?:(?<!\w)|(?=[(\[（])){_LABEL}[.,]?\Z")
-_AT_START = re.compile(rf"(?:{_LABEL}[.:]?|(?:{_WORD})?(?:{_NUMBER})[.):])\s+(?=[^=]+=)")
+_AT_START = re.compile(rf"(?:{_LABEL}[.:]?|(?:{_WORD})?(?:{_NUMBER})[.):])\s++(?=[^=]++=)")
 # Matched against the text before the label, reversed.
 _LEADER = re.compile(rf"(?:[\s.,…⋯→]|>?[-_·{MINUS_SIGNS}]{{2,}}+|>-)*+")
 _FACTOR = re.compile(r"[0-9]+(?:[.\-–][0-9]+)?\.?(?P<letter>[A-Za-z])?|(?P<name>[A-Za-z]\w*)")

@@ -347,7 +347,7 @@ class _Parser:
         is_state = is_state and lone is not None and lone[0].name in {*self._vocabulary.states, "N"}
         if len(split(inner, ",")) > 1 or written.isdigit() or (is_state and text_at(self._tokens, end) != "^"):
             remedy = f"Define the function, as in {name}(x) = ..., or write \\cdot for a product."
-            if written.isdigit() and int(written[:3]):
+            if written.isdigit() and written != "0":
                 remedy += f" For an index, write {name}_{{{written}}}."
             raise token.error(f"{quoted(f'{name}({written})')} could be a function's value or a product", remedy)
         self._context.before_brackets.setdefault(name, token)
