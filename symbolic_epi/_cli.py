@@ -144,6 +144,10 @@ def _parser() -> argparse.ArgumentParser:
             "--budget", type=float, default=1, metavar="N", help="allow each step N times the usual work"
         )
 
+    for command in (report, show, check):
+        about = "stop the analysis of a model after this time, and write what is finished (default: 300 times N)"
+        command.add_argument("--timeout", type=float, metavar="SECONDS", help=about)
+
     about = "write a model as a tidy model file, or as SBML"
     convert = commands.add_parser("convert", help=about, description="Write a model as a tidy model file, or as SBML.")
     convert.add_argument("model", metavar="MODEL", help=_MODEL)

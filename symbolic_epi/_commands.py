@@ -10,10 +10,12 @@ from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.overview import assumptions, main_results, notes
 from symbolic_epi._analysis.study import Study
+from symbolic_epi._analysis.timing import run_limit
 from symbolic_epi._api import loaded, prepare
 from symbolic_epi._errors import InputError
 from symbolic_epi._model import Claim
 from symbolic_epi._read.files import example_names, example_text, load
+from symbolic_epi._read.overrides import read_settings
 from symbolic_epi._report.data import as_json
 from symbolic_epi._report.progress import announced, say
 from symbolic_epi._report.streams import print_data, print_message, print_text
@@ -23,25 +25,21 @@ from symbolic_epi._syntax.text import text
 
 
 def _prepared(options: argparse.Namespace) -> tuple[Study, Numbers]:
-    settings: dict[str, str] = {}
-    for setting in options.set:
-        name, equals, value = map(str.strip, setting.partition("="))
-        if not equals:
-            raise InputError(f"--set {setting} gives no value", "Write it as --set beta=0.3.")
-        if name in settings:
-            say(f"warning: --set gives {name} twice: {value} is used, and not {settings[name]}")
-        settings[name] = value
+    settings, warnings = read_settings(options.set)
+    for warning in warnings:
+        say(f"warning: {warning}")
     return prepare(loaded(options.model), options.scenario, settings, options.budget)
 
 
 def show(options: argparse.Namespace) -> None:
     study, numbers = _prepared(options)
     results = []
-    for name in dict.fromkeys(options.names or main_results(study)):
-        with announced(study.model.name, name):
-            results.append(result(study, numbers, name))
-    for note in notes(study, numbers):
-        say(f"warning: {note}")
+    with run_limit(options.timeout, options.budget):
+        for name in dict.fromkeys(options.names or main_results(study)):
+            with announced(study.model.name, name):
+                results.append(result(study, numbers, name))
+        for note in notes(study, numbers):
+            say(f"warning: {note}")
     if options.json:
         print_data(as_json(parameters(study), assumptions(study), results))
         return
@@ -67,7 +65,7 @@ def report(options: argparse.Namespace) -> int:
     sections = None if options.sections is None else _listed(options.sections)
     wanted = Options(
         _listed(options.format), options.budget, options.until, options.series,
-        options.lang, options.detail, sections, options.templates,
+        options.lang, options.detail, sections, options.templates, options.timeout,
     )  # fmt: skip
     how = {"check": options.check, "force": options.force, "jobs": options.jobs}
     return build(options.models, options.output, checked_options(wanted), **how)
@@ -137,9 +135,10 @@ def check(options: argparse.Namespace) -> int:
     for model in models:
         claims = [*model.claims, *map(Claim, options.claim)]
         study, numbers = prepare(model, None, {}, options.budget)
-        found += findings(study, model, claims, partial(announced, model.name))
-        for note in notes(study, numbers):
-            say(f"warning: {note}")
+        with run_limit(options.timeout, options.budget):
+            found += findings(study, model, claims, partial(announced, model.name))
+            for note in notes(study, numbers):
+                say(f"warning: {note}")
         if not claims:
             say(f"warning: {model.name} has no [[claims]], and no --claim was given")
     if options.junit:

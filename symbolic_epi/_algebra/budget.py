@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from symbolic_epi._algebra.clock import check_time
 from symbolic_epi._syntax.reasons import Code, Undecided
 
 # One unit is about one product of two terms.
@@ -14,7 +15,7 @@ MOST_TERMS = 150_000
 STEP_SECONDS = 20.0  # of CPU
 _USUAL_WIDTH = 150
 _WORK_BETWEEN_GUARDS = 5000
-_MOST_BYTES, _LEAST_ROOM = 850e6, 500e6
+_MOST_BYTES, _LEAST_ROOM = 430e6, 330e6
 
 
 class OverBudget(Undecided):
@@ -60,6 +61,7 @@ class Meter:
 
     def guard(self) -> None:
         """For a long loop that does no algebra."""
+        check_time()
         if time.process_time() > min(self._deadline, self._end):
             raise OverBudget("time")
         if self._may_give_up and (peak := _peak_bytes()) > self._most_bytes:

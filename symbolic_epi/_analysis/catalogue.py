@@ -29,6 +29,7 @@ from symbolic_epi._analysis.results import Result, failed, formulas_in, proved
 from symbolic_epi._analysis.sensitivity.elasticity import elasticity, elasticity_at
 from symbolic_epi._analysis.series.named import is_series, series_result
 from symbolic_epi._analysis.study import Study, optional, step
+from symbolic_epi._analysis.timing import timed
 from symbolic_epi._analysis.uncontrolled import without_controls
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._errors import InputError
@@ -304,7 +305,7 @@ def result(study: Study, numbers: Numbers, name: str) -> Result:
     """It raises InputError for a bad name, and nothing else."""
     request = parse_request(name)
     try:
-        with study.field.meter.step():
+        with timed(study):
             if is_series(name):
                 return series_result(study, numbers, name)
             return _result(study, numbers, name, _entry(study, name, request.parts), request.indices)

@@ -7,6 +7,7 @@ from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from symbolic_epi._algebra.budget import Meter
+from symbolic_epi._algebra.clock import Interruption, OutOfTime, interrupt
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._analysis.names import Names
 from symbolic_epi._model import ModelData
@@ -46,13 +47,18 @@ def step(
             try:
                 with study.field.meter.step():
                     study.outcomes[key] = function(study, *arguments, **keywords)
+            except Interruption:
+                study.outcomes[key] = OutOfTime()  # it may have named things, so it cannot be run again
+                raise
             except NoResult as failure:
                 study.outcomes[key] = failure
             except ZeroDivisionError:
                 study.outcomes[key] = Undecided("a formula divides by zero")
             except RecursionError:
                 study.outcomes[key] = Undecided("the formulas nest too deeply")
-        if isinstance(outcome := study.outcomes[key], NoResult):
+        if isinstance(outcome := study.outcomes[key], OutOfTime):
+            interrupt()
+        if isinstance(outcome, NoResult):
             raise outcome.with_traceback(None)
         return outcome  # type: ignore[no-any-return]
 

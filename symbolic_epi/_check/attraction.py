@@ -1,21 +1,16 @@
 """Claims that the disease-free equilibrium is globally stable, where its own condition does not settle them."""
 
-from collections.abc import Iterator
-from fractions import Fraction
 from itertools import chain, islice
 
 from symbolic_epi._analysis.absorbing.extinction import globally_stable_where
 from symbolic_epi._analysis.absorbing.positivity import domain
-from symbolic_epi._analysis.bifurcation import centre
 from symbolic_epi._analysis.disease_free import other_free_points
 from symbolic_epi._analysis.endemic import absent_with_only
 from symbolic_epi._analysis.equilibria import equilibrium
 from symbolic_epi._analysis.reproduction import strain_numbers, strains
-from symbolic_epi._analysis.study import Study, optional
-from symbolic_epi._check.pairs import THOROUGH
+from symbolic_epi._analysis.study import optional
 from symbolic_epi._check.reading import Reading
-from symbolic_epi._check.refuting import described, sample_count
-from symbolic_epi._check.samples import Sampler, to_digits
+from symbolic_epi._check.refuting import described, near_a_backward_crossing, sample_count
 from symbolic_epi._check.verdicts import Sample, Verdict, decided
 from symbolic_epi._numeric.balls import settled
 from symbolic_epi._proof.claims.counterexamples import fails_by_rival, is_met
@@ -34,18 +29,6 @@ def sharper_theorems(reading: Reading, implication: Implication) -> dict[str, Th
     """`Rc < 1` is a matter of minors even where `Rc <= 1` needs a radical or a root."""
     theorem = optional(globally_stable_where, reading.study, "<") if _NAME in tests_in(implication.then) else None
     return {_NAME: theorem} if theorem else {}
-
-
-def _near_a_backward_crossing(study: Study, sampler: Sampler) -> Iterator[Sample]:
-    """Points on both sides of the threshold, where the bifurcation there is backward."""
-    found = optional(centre, study)
-    for sample in sampler.varied(THOROUGH) if found else ():
-        assert found is not None
-        numbers = sampler.numbers(sample)
-        a, critical = (optional(numbers.of, x) or 0 for x in (found.crossing.value.a, found.critical.value))
-        if a > 0 and critical > 0:
-            near = (to_digits(critical * (1 + way * Fraction(10) ** -d), d + 1) for d in (1, 2, 5) for way in (-1, 1))
-            yield from filter(sampler.is_admissible, (sample | {found.parameter: x} for x in near))
 
 
 def by_rival(reading: Reading, implication: Implication) -> Verdict | None:
@@ -71,7 +54,7 @@ def by_rival(reading: Reading, implication: Implication) -> Verdict | None:
                     return theorem, rival
         return None
 
-    backward = islice(_near_a_backward_crossing(study, sampler), count // 3)
+    backward = islice(near_a_backward_crossing(study, sampler), count // 3)
     found = sampler.first(chain(backward, sampler.varied(count), sampler.crossings(levels, count // 10)), find)
     if found is None:
         return None

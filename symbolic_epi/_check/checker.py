@@ -11,6 +11,7 @@ from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.results import definitions_for, formulas_in
 from symbolic_epi._analysis.study import Study, optional
+from symbolic_epi._analysis.timing import timed
 from symbolic_epi._check.arrays import array_verdict, diagnosed_array
 from symbolic_epi._check.hypotheses import with_hypotheses
 from symbolic_epi._check.invariants import invariant_verdict, nonnegative_verdict
@@ -59,7 +60,7 @@ class Checker:
 
     def check(self, question: Question) -> Verdict:
         try:
-            with self._study.field.meter.step():
+            with timed(self._study):
                 return self._finished(self._verdict(question, explain=True))
         except InputError as error:
             return Verdict("malformed", error=error.at(question.place))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, repeat
+from fractions import Fraction
+from itertools import chain, islice, repeat
 
 from symbolic_epi._analysis.bifurcation import centre
 from symbolic_epi._analysis.endemic import Absent
@@ -13,7 +14,7 @@ from symbolic_epi._analysis.local.causes import cause_at
 from symbolic_epi._analysis.local.instability import Counterexample, is_generic, numbers_for
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.reproduction import strain_numbers
-from symbolic_epi._analysis.study import optional
+from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._check.pairs import THOROUGH
 from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.samples import Sampler, to_digits
@@ -116,6 +117,18 @@ def _on_the_threshold(reading: Reading, sampler: Sampler, samples: Iterable[Samp
             yield from filter(sampler.is_admissible, [sample | {found.parameter: critical}])
 
 
+def near_a_backward_crossing(study: Study, sampler: Sampler) -> Iterator[Sample]:
+    """Points on both sides of the threshold, where the bifurcation there is backward."""
+    found = optional(centre, study)
+    for sample in sampler.varied(THOROUGH) if found else ():
+        assert found is not None
+        numbers = sampler.numbers(sample)
+        a, critical = (optional(numbers.of, x) or 0 for x in (found.crossing.value.a, found.critical.value))
+        if a > 0 and critical > 0:
+            near = (to_digits(critical * (1 + way * Fraction(10) ** -d), d + 1) for d in (1, 2, 5) for way in (-1, 1))
+            yield from filter(sampler.is_admissible, (sample | {found.parameter: x} for x in near))
+
+
 def by_sampling(reading: Reading, implication: Implication, suspects: Sequence[Sample]) -> Verdict | None:
     study, both = reading.study, [*implication.given, *implication.then]
     values = [value for side in sides_in(both) if (value := optional(reading.value, side)) is not None]
@@ -140,8 +153,10 @@ def by_sampling(reading: Reading, implication: Implication, suspects: Sequence[S
         return next(filter(None, map(refutation, [*moved, sample])), None)
 
     rounded = ({name: to_digits(x, digits) for name, x in s.items()} for s in suspects for digits in (2, 4, 12))
+    has_equilibria = any(isinstance(test, str) and not test.startswith("dfe") for test in tests_in(both))
+    backward = islice(near_a_backward_crossing(study, sampler), count // 4 if has_equilibria else 0)
     samples = chain(
-        filter(sampler.is_admissible, rounded), sampler.varied(count), sampler.crossings(levels, count // 30)
+        filter(sampler.is_admissible, rounded), sampler.varied(count), sampler.crossings(levels, count // 30), backward
     )
     if (found := sampler.first(samples, find)) is None:
         return None

@@ -13,6 +13,7 @@ from typing import TypeVar
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.numbers import Numbers
+from symbolic_epi._analysis.order import in_order
 from symbolic_epi._analysis.overview import assumptions
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._check.floats import Floats
@@ -35,6 +36,7 @@ class Sampler:
     def __init__(self, study: Study, own: Numbers, extra: Iterable[str] = ()) -> None:
         self._study, self._assumed = study, assumptions(study)
         self.names = list(dict.fromkeys([*parameters(study), *extra]))
+        self._drawn = in_order(study, self.names)  # so that the points do not depend on how the model is written
         known = {name: optional(own.values.number, study.field[name]) for name in self.names}
         self.own: Sample = {name: value for name, value in known.items() if value is not None}
 
@@ -59,9 +61,10 @@ class Sampler:
 
         def drawn() -> Iterator[Sample]:
             for _ in range(_DRAWS * count):  # most draws may break an assumption, so its symbols come first
-                first = {name: draw(generator, name) for name in self.names if name in bound}
-                if all(map(self.floats(first).holds, self._assumed)):
-                    yield {name: first[name] if name in bound else draw(generator, name) for name in self.names}
+                point = {name: draw(generator, name) for name in self._drawn if name in bound}
+                if all(map(self.floats(point).holds, self._assumed)):
+                    point |= {name: draw(generator, name) for name in self._drawn if name not in bound}
+                    yield {name: point[name] for name in self.names}
 
         return islice(filter(self.is_admissible, drawn()), count)
 
@@ -91,7 +94,7 @@ class Sampler:
             hidden = {
                 symbol for i in top.variables if field.atoms[i].kind != "symbol" for symbol in field.atoms[i].symbols
             }
-            linear = [n for n in self.names if top.degree(field.index(n)) == 1 and field.index(n) not in hidden]
+            linear = [n for n in self._drawn if top.degree(field.index(n)) == 1 and field.index(n) not in hidden]
             ways = ((start, name) for start in self.plain(count) for name in linear)
             found = (self._around(top.numerator, start, name) for start, name in ways)
             yield from chain.from_iterable(islice(filter(None, found), count))
@@ -114,7 +117,7 @@ class Sampler:
             if (finding := optional(find, sample)) is not None:
                 for _ in range(_PASSES):
                     before = sample
-                    for name in self.names:
+                    for name in self._drawn:
                         sample, finding = self._plainer(sample, name, find) or (sample, finding)
                     if sample is before:
                         break

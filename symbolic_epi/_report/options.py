@@ -10,6 +10,7 @@ class Options:
     """`until` ends the simulations, and `series` adds the section on series solutions.
 
     `sections` is None for those of the level of `detail`. `templates` is a folder of the user's own.
+    `timeout` is in seconds, or None for the usual limit.
     """
 
     formats: Sequence[str] = ("md", "tex")
@@ -20,3 +21,4 @@ class Options:
     detail: str = "full"
     sections: Sequence[str] | None = None
     templates: Path | None = None
+    timeout: float | None = None

@@ -16,7 +16,7 @@ from typing import Any, Literal, TypeAlias
 
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import ALLOWED, ANY, NEGATIVE, NIL, POSITIVE, Signs
+from symbolic_epi._algebra.signs import ALLOWED, ANY, NEGATIVE, NIL, NONNEGATIVE, NONPOSITIVE, POSITIVE, Signs, within
 from symbolic_epi._proof.claims.meaning import Judgement, Meaning
 from symbolic_epi._proof.conditions import against_one, assuming, implies_one
 from symbolic_epi._proof.identities import has_sign, vanishes
@@ -125,7 +125,21 @@ class Context:
                     parts.append(self.moved(_denied(self.of_condition(unstable))))
                 else:
                     parts.append(self.moved(self._of_test(item.test)))
+            with suppress(Undecided):
+                parts += map(self.moved, self._side_of_one(item.test))
         return _all(parts)
+
+    def _side_of_one(self, test: Test) -> list[Criteria]:
+        """`R0 > 2` also gives `R0 > 1`, which can be put without radicals."""
+        if not isinstance(test, Compare):
+            return []
+        left, relation, right = self._meaning.value(test.left), test.relation, self._meaning.value(test.right)
+        if left.as_number() is not None:
+            left, relation, right = right, _MIRRORED[relation], left
+        bound = right.as_number()
+        if bound is None or bound == 1 or not within(ALLOWED[relation], NONNEGATIVE if bound > 1 else NONPOSITIVE):
+            return []
+        return [self._of_comparison(left, ">" if bound > 1 else "<", self._field.one)]
 
     def wanted(self, cases: Sequence[Sequence[Sited]]) -> Criteria:
         """What is enough for one of the cases."""
@@ -208,6 +222,7 @@ def _prove(
     escapes: Sequence[Absent] = (),
 ) -> None:
     """Where the sites are there and the case is true, the goal is true, or one of the `escapes` exists."""
+    goal = [[item for item in tests if item not in case] for tests in goal]
     if any(not tests for tests in goal):
         return
     claimed = (item.site for tests in goal for item in tests if not item.is_existence)
@@ -217,7 +232,12 @@ def _prove(
         _prove(meaning, case, elsewhere, sites, others, escapes if site == "threshold" else [*escapes, site])
         return
     context = Context(meaning, sites, others)
-    wanted = context.wanted(goal)
+    try:
+        wanted = context.wanted(goal)
+    except Undecided:
+        if case and all(follows(context.signs, criteria, []) for criteria in context.assumed(case)):
+            return
+        raise
     for place in escapes:
         with suppress(Undecided):
             wanted += context.moved(context.of_condition(meaning.existence(place)))
