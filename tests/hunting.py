@@ -234,8 +234,9 @@ def faults(seed, count=12, tally=None):
         elif finding["verdict"] == "holds":
             if false := [world for world in worlds if world.is_true(claim) is False]:
                 yield f"{claim}: holds, but is false at {oracle.shown(false[0].values)}"
-        elif finding["verdict"] == "fails" and (values := finding["counterexample"] and point(finding)):
-            if World(made, system, values).is_true(claim):
+        elif finding["verdict"] == "fails":
+            there = World(made, system, point(finding)) if finding["counterexample"] else None
+            if there and there.is_true(claim):
                 yield f"{claim}: is true at its counterexample {finding['counterexample']}"
     text, others = _rewritten(made, claims, draw)
     for claim, finding in zip(others, check(text, *others.values()), strict=True):

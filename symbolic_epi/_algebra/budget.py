@@ -16,6 +16,7 @@ STEP_SECONDS = 20.0  # of CPU
 _USUAL_WIDTH = 150
 _WORK_BETWEEN_GUARDS = 5000
 _MOST_BYTES, _LEAST_ROOM = 430e6, 330e6
+_SPARE_BYTES = 4e6  # so that the small steps after a large one still finish
 
 
 class OverBudget(Undecided):
@@ -46,6 +47,10 @@ class Meter:
         self._seconds = STEP_SECONDS * self._room
         self._most_bytes = max(_MOST_BYTES * self._room, _peak_bytes() + _LEAST_ROOM)
 
+    def renew(self) -> None:
+        """Forget that earlier steps ran out of time."""
+        self._seconds = STEP_SECONDS * self._room
+
     def widen(self, variables: int) -> None:
         """A term takes a byte for every variable of the ring, so in a wide one each costs more."""
         self._weight = max(1.0, variables / _USUAL_WIDTH)
@@ -65,7 +70,7 @@ class Meter:
         if time.process_time() > min(self._deadline, self._end):
             raise OverBudget("time")
         if self._may_give_up and (peak := _peak_bytes()) > self._most_bytes:
-            self._most_bytes = peak  # later steps may reuse what this one frees
+            self._most_bytes = peak + _SPARE_BYTES  # later steps may also reuse what this one frees
             raise OverBudget("memory")
         self._unguarded = 0
 

@@ -57,9 +57,11 @@ def time_limit(seconds: float) -> Iterator[TimeLimit]:
 
 
 @contextmanager
-def interruptible() -> Iterator[None]:
-    limit = _limit.get()
-    token = _deadline.set(max(limit.end, time.monotonic() + _GRACE) if limit else math.inf)
+def interruptible(share: float = 1.0) -> Iterator[None]:
+    """`share` is how much of the time that is left this piece may take."""
+    now, limit = time.monotonic(), _limit.get()
+    end = min(now + share * (limit.end - now), _deadline.get()) if limit else math.inf
+    token = _deadline.set(max(end, now + _GRACE))
     try:
         yield
     except Interruption:

@@ -16,10 +16,10 @@ def run_limit(timeout: float | None, budget: float) -> AbstractContextManager[Ti
 
 
 @contextmanager
-def timed(study: Study, essential: bool = False) -> Iterator[None]:
-    """One piece, with a budget of its own. It ends with Undecided once the run's time is up."""
+def timed(study: Study, essential: bool = False, share: float = 1.0) -> Iterator[None]:
+    """One piece, with a budget of its own. It ends with Undecided once it has had its share of the time left."""
     with uninterrupted():  # without these, not even the model could be printed
         for basis in (written_setting, writer, places):
             optional(basis, study)
-    with interruptible(), study.field.meter.step(essential):
+    with interruptible(share), study.field.meter.step(essential):
         yield

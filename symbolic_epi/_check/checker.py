@@ -58,9 +58,11 @@ class Checker:
         self._numbers: dict[str | None, Numbers] = {}
         self._errata: list[Erratum] = []
 
-    def check(self, question: Question) -> Verdict:
+    def check(self, question: Question, is_last: bool) -> Verdict:
+        """A hard claim leaves the others half of the time, and their clocks as long as its own were."""
+        self._study.field.meter.renew()
         try:
-            with timed(self._study):
+            with timed(self._study, share=1 if is_last else 1 / 2):
                 return self._finished(self._verdict(question, explain=True))
         except InputError as error:
             return Verdict("malformed", error=error.at(question.place))

@@ -49,7 +49,7 @@ def findings(
     for claim, question in zip(claims, asked, strict=True):
         if claim.expect in (None, *_EXPECTABLE):
             with progress(question.label):
-                verdict = checker.check(question)
+                verdict = checker.check(question, question is asked[-1])
         else:
             error = InputError(
                 f"expect = {claim.expect!r} is not a verdict", f"Use one of {', '.join(_EXPECTABLE)}.", claim.place

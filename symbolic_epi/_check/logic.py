@@ -89,30 +89,31 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
 
 
 def _unless_empty(reading: Reading, claim: Logical, verdict: Verdict) -> Verdict:
-    """A claim whose condition is never met is true, but is not what its author meant."""
+    """What is claimed under a condition that is never met is true, but is not what its author meant."""
     meaning, forth = reading.meaning, claim.implications[0]
-    sites = {item.site for case in sited(meaning, forth.then) for item in case if not item.is_existence}
-    site = sites.pop() if len(sites) == 1 else None
 
-    def is_never_met(*at: conditions.Site) -> bool:
+    def is_never_met(given: Cases, *sites: conditions.Site) -> bool:
         with reading.field.meter.attempt(STEP_WORK // 4):
-            return conditions.is_never_met(meaning, forth.given, at)
+            return bool(optional(conditions.is_never_met, meaning, given, sites))
 
-    if claim.given is None or not optional(is_never_met, *([] if site is None else [site])):
+    for implication in claim.implications:
+        directions = [x.test for case in sited(meaning, implication.then) for x in case if x.site == "threshold"]
+        cases = implication.given if directions else []
+        is_off = any(is_never_met([case], "threshold") and not is_never_met([case]) for case in cases)
+        if is_off and optional(_proof, reading, Implication([[]], [directions])) is None:
+            reason = Reason("a bifurcation is judged on the threshold, and there the condition is never met")
+            return Verdict("undecided", reason)
+    if claim.given is None or claim.link == "iff":
         return verdict
-    if site == "threshold" and not optional(is_never_met):
-        if optional(_proof, reading, Implication([[]], forth.then)) is None or claim.link == "iff":
-            return Verdict(
-                "undecided", Reason("a bifurcation is judged at the threshold, where its condition is never met")
-            )
-        return verdict
-    if claim.link == "iff":
-        return verdict
-    if site is None or site == "threshold":
+    if is_never_met(forth.given):
         return replace(verdict, notes=(Reason("it says nothing, as its condition is never met"),))
-    return replace(
-        verdict, notes=(Reason("it says nothing, as its condition is never met where the equilibrium exists"),)
-    )
+    claimed = [item.site for case in sited(meaning, forth.then) for item in case]
+    empty = [site for site in dict.fromkeys(claimed) if isinstance(site, tuple) and is_never_met(forth.given, site)]
+    if empty and {*empty} == {*claimed}:
+        note = Reason("it says nothing, as its condition is never met where the equilibrium exists")
+    else:
+        note = Reason("a part of it says nothing, as its condition is never met where the equilibrium exists")
+    return replace(verdict, notes=(note,)) if empty else verdict
 
 
 def _with_true_condition(reading: Reading, claim: Logical, verdict: Verdict) -> Verdict:

@@ -18,6 +18,7 @@ from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Reason, approximately
 
 QUICK, THOROUGH = 36, 240  # sample points before a proof is tried, and after it has failed
+_TOO_CLOSE = 1e-20  # to tell apart by their digits, of which 30 are known
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,9 @@ class Difference:
             if self.claimed
             else 1
         )
+        if apart < _TOO_CLOSE and self.claimed is not None:
+            gap = approximately(min(abs(x - self.claimed) for x in self.true), 6)
+            return Reason("the value is {}, and the claim is off by {}", [approximately(x, 6) for x in self.true], gap)
         digits = 6 + len(str(int(1 / apart))) if apart < 1e-4 else 6
         true = [approximately(x, digits) for x in self.true]
         if self.claimed is None:

@@ -57,8 +57,14 @@ def _facts(reading: Reading, numbers: Numbers, item: Sited) -> list[Reason]:
             found += [Reason("{} is {}", label, [approximately(x, 6) for x in values])] if values else []
         return found
     if item.site == "threshold":
-        a = numbers.of(centre(reading.study).crossing.value.a)
-        return [Reason("the values lie on the threshold, where the coefficient a is {}", approximately(a, 6))]
+        crossing = centre(reading.study).crossing.value
+        if numbers.of(reading.field[crossing.parameter] - crossing.critical):
+            return []
+        a = numbers.of(crossing.a)
+        threshold = Reason(
+            "{} is {}", Code("Rc" if reading.study.model.controls else "R0"), [approximately(Fraction(1), 6)]
+        )
+        return [threshold, Reason("the coefficient a of the bifurcation is {}", approximately(a, 6))]
     name, place = Code(test.rpartition(".")[0]), reading.meaning.place_of(test)
     if reading.meaning.absence(place) or not numbers.points(place):
         return [Reason("{} does not exist", name)]

@@ -123,7 +123,9 @@ def fails(instance: Instance, boundary: Boundary) -> Theorem[Judgement]:
     """The point lies on the edge, the rates are continuous around it, and the solution through it crosses outwards."""
     meaning, dynamics, here = instance.meaning, instance.meaning.dynamics, instance.sample
     require(boundary in boundaries(meaning) and boundary.allowed != NONZERO, "it is an edge of the set")
-    require(meaning.endemic is None and here.keys() >= dynamics.rates.keys(), "the point gives every state")
+    require(here.keys() >= dynamics.rates.keys(), "the point gives every state")
+    if (place := meaning.endemic) is not None:  # the set is given in its coordinates
+        require(meaning.rest(place).root is None and bool(instance.branches(place).found), "the equilibrium exists")
     change = change_of(dynamics, boundary.level)
     values = [boundary.level, change, *dynamics.rates.values()]
     bases = [(base, POSITIVE) for base in _bases(dynamics, values, ("radical", "pow", "log"))]

@@ -19,7 +19,7 @@ from symbolic_epi._proof.spectral import Radius
 from symbolic_epi._proof.theorem import Criterion, Subject, Theorem, _conclude, is_about
 from symbolic_epi._proof.thresholds import Crossing
 from symbolic_epi._proof.trusted import Trusted
-from symbolic_epi._syntax.claims import IMAGINARY, Assertion, formulas_of, result_name
+from symbolic_epi._syntax.claims import IMAGINARY, Assertion, Logical, formulas_of, result_name, tests_in
 from symbolic_epi._syntax.requests import parse_request
 from symbolic_epi._syntax.tree import Condition, Expr, names, reachable, substitute
 
@@ -92,7 +92,12 @@ class Meaning:
 
     @cached_property
     def at(self) -> Absent | None:
-        places = [place for place in dict.fromkeys(map(self._point_of, self.results)) if place is not None]
+        named = list(map(self._point_of, self.results))
+        form = self.claim.form
+        if isinstance(form, Logical) and not self.dynamics.rates.keys().isdisjoint(self._written):
+            tests = (*tests_in(form.then), *tests_in(form.given))
+            named += (self.place_of(test) for test in tests if isinstance(test, str) and "." in test)
+        places = [place for place in dict.fromkeys(named) if place is not None]
         infected = [place for place in places if not self.words.is_free(place)]
         if len(infected) > 1:
             raise InputError("a claim can speak of only one equilibrium with infection", "Make these separate claims.")
@@ -185,7 +190,8 @@ class Meaning:
         if (key := (absent, self.provided)) not in self._signs:
             signs = rest.existing() if rest else self.dynamics.signs
             unsigned = {self.field.index(name): ANY for name in self.variables if name not in self.claim.free}
-            self._signs[key] = assuming(signs.declaring(unsigned) if unsigned else signs, self.provided)
+            # A copy, so that a search that one claim gave up is not taken as tried by the next.
+            self._signs[key] = assuming(signs.declaring(unsigned), self.provided)
         return self._signs[key]
 
     def formula(self, expr: Expr, known: Mapping[str, Expr] | None = None) -> Expr:
