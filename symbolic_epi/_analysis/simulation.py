@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -21,8 +21,8 @@ from symbolic_epi._numeric.vector_field import Array
 from symbolic_epi._syntax.tree import reachable
 
 POINTS = 1001
-_CLOSE, _MISSED = 5e-3, 1e-3  # as shares of each state's range
-_LEVEL = 1e-9  # a relative difference that is only the solver's error
+_CLOSE, _MISSED, _ASTRAY = 5e-3, 1e-3, 2e-2  # as shares of each state's range
+_LEVEL, _FLAT = 1e-9, 1e-11  # relative differences that may be only the solver's error: in a run, and in a few steps
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Experiment:
 
     @cached_property
     def negative(self) -> tuple[str, float] | None:
-        found = survey.first_negative(self.whole)
+        found = survey.first_negative(self.start.system, self.whole)
         return found and (self.study.model.states[found[0]], found[1])
 
     @cached_property
@@ -95,7 +95,7 @@ class Experiment:
         path, states = self.whole, self.study.model.states
         if path.ending not in ("complete", "too long"):
             return Fate(path.ending, path.end)
-        spans, settled = survey.spans(path.points), survey.settling_time(path, self._watched)
+        spans = survey.spans(path.points)
         recent = path.points[-1:] if path.ending == "complete" else path.points[path.times > 0.8 * path.end]
 
         def distance(branch: Branch) -> float:
@@ -104,8 +104,12 @@ class Experiment:
 
         nearest = min(self.branches, key=distance, default=None)
         if nearest and distance(nearest) < _CLOSE:
-            return Fate("approaches", settled, nearest, len(optional(fixed_totals, self.study) or ()))
+            limit = path.points[-1].copy()
+            limit[self._watched] = [float(nearest.point[states[i]]) for i in self._watched]
+            arrival = survey.arrival_time(self.start.system, path, limit, self._watched)
+            return Fate("approaches", arrival, nearest, len(optional(fixed_totals, self.study) or ()))
         if path.ending == "complete":
+            settled = survey.arrival_time(self.start.system, path, path.points[-1], self._watched)
             if survey.dies_out(path, self._watched):
                 return Fate("empty", settled)
             is_free = self._infected and survey.dies_out(path, self._infected)
@@ -119,16 +123,12 @@ class Experiment:
         return ode.adaptive(self.start.system, self.start.floats, times)
 
     def filled_in(self, path: Path) -> Path:
-        """An adaptive run, with the survey's points too if a peak falls between its own."""
-        whole = self.whole
-        inside = (whole.times < path.times[-1]) & ~np.isin(whole.times, path.times)
-        if path.floor is None or path.accurate_until is not None or not inside.any():
-            return path
-        if (whole.points[inside].max(axis=0) - path.points.max(axis=0) < _MISSED * survey.spans(path.points)).all():
-            return path
-        times, points = np.append(path.times, whole.times[inside]), np.vstack([path.points, whole.points[inside]])
-        order = np.argsort(times)
-        return replace(path, times=times[order], points=points[order], error=None)
+        """An adaptive run in detail, if straight lines between its samples would miss a peak or a turn."""
+        whole = path.in_detail()
+        lines = np.column_stack([np.interp(whole.times, path.times, values) for values in path.points.T])
+        spans = survey.spans(whole.points)
+        misses_peak = whole.points.max(axis=0) - path.points.max(axis=0) > _MISSED * spans
+        return whole if misses_peak.any() or (np.abs(whole.points - lines) > _ASTRAY * spans).any() else path
 
 
 def checked_time(time: float | None, what: str = "the end time") -> float | None:
@@ -143,14 +143,35 @@ def grid(until: float) -> Array:
     return np.linspace(0, until, POINTS)
 
 
-def largest(path: Path, column: int) -> tuple[float, float]:
-    """A state's largest value and its time, from a parabola through the three highest samples."""
-    times, values = path.times, path.points[:, column]
-    i = int(np.argmax(values))
-    for end in (0, -1):  # on a plateau, the highest sample is anywhere
-        if values[i] - values[end] <= _LEVEL * abs(values[i]):
-            return float(values[end]), float(times[end])
-    before, after = np.diff(values[i - 1 : i + 2]) / np.diff(times[i - 1 : i + 2])
-    bend = (after - before) / (times[i + 1] - times[i - 1])
-    slope = before + bend * (times[i] - times[i - 1])
-    return float(values[i] - slope**2 / (4 * bend)), float(times[i] - slope / (2 * bend))
+@dataclass(frozen=True)
+class Peak:
+    """A state's largest value. Where the top is too flat to time, it lasts from `time` to `until`."""
+
+    value: float
+    time: float
+    until: float | None = None
+
+
+def largest(path: Path) -> list[Peak]:
+    """For each state of an adaptive run."""
+    whole = path.in_detail()
+    # Over many cycles the solver's error builds up, and makes equal peaks differ.
+    level = _LEVEL if path.error is None else float(np.clip(path.error.max() / 10, _LEVEL, ode.ACCURACY))
+    return [_peak(whole.times, values, level) for values in whole.points.T]
+
+
+def _peak(times: Array, values: Array, level: float) -> Peak:
+    """At an end that is level with the top, as on a plateau. Otherwise at the first of the peaks that are."""
+    top = float(values.max())
+    for end in (0, -1):
+        if top - values[end] <= _LEVEL * abs(top):
+            return Peak(float(values[end]), float(times[end]))
+    is_high = np.append(top - values <= level * abs(top), False)
+    first = int(np.argmax(is_high))
+    around = slice(first, first + int(np.argmin(is_high[first:])))
+    times, values = times[around], values[around]
+    top = float(values.max())
+    flat = times[top - values <= _FLAT * abs(top)]
+    if flat[-1] > 1.1 * flat[0]:
+        return Peak(top, float(flat[0]), float(flat[-1]))
+    return Peak(top, float(times[np.argmax(values)]))

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
+from symbolic_epi._numeric.turning_points import Outline, Step
 from symbolic_epi._numeric.vector_field import Array, Logarithmic, System
 
 Ending = Literal["complete", "blow-up", "undefined", "stalled", "too long"]
@@ -21,6 +24,7 @@ _LEAST = 1e-280
 _SUNK = 1e-12  # of its own largest value, from where a state is followed in logarithms
 _FLOORS = (1e-15, 1e-9)  # as shares of a state's size, where cancellation leaves no relative accuracy to be had
 _STALLED = 1e-11  # of the time so far, for one step
+_FINEST = 5000  # parts of a run that a figure can tell apart
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class Path:
     """`points` has a row for each of `times`, which stop early unless `ending` is "complete".
 
     `error` is the estimated relative error at each time. A state's `floor` is the size below which it is absolute.
+    `outline` has further times and points, among which is each state's largest value.
     """
 
     times: Array
@@ -36,6 +41,7 @@ class Path:
     end: float
     error: Array | None = None
     floor: Array | None = None
+    outline: tuple[Array, Array] | None = None
 
     @property
     def has_floor(self) -> bool:
@@ -47,29 +53,22 @@ class Path:
         bad = np.flatnonzero(False if self.error is None else self.error > ACCURACY)
         return float(self.times[max(bad[0] - 1, 0)]) if len(bad) else None
 
+    def in_detail(self) -> Path:
+        """With the points of its outline among its own."""
+        if self.outline is None:
+            return self
+        times, order = np.unique(np.append(self.times, self.outline[0]), return_index=True)
+        return Path(times, np.vstack([self.points, self.outline[1]])[order], self.ending, self.end, floor=self.floor)
+
 
 class Stopped(Exception):
     def __init__(self, ending: Ending, time: float) -> None:
         self.ending, self.time = ending, time
 
 
-@dataclass(frozen=True)
-class Step:
-    """`between` gives a row for each of some times in the step. It must be called before the next is taken."""
-
-    time: float
-    point: Array
-    between: Callable[[Array], Array]
-
-
 def steps(system: System, start: Array, until: float, tolerance: float, floor: Array, most: int) -> Iterator[Step]:
     time, point, peak, short = 0.0, start, np.abs(start), 0
     chart: Logarithmic | None = None
-
-    def between(times: Array) -> Array:
-        rows: Array = solver.dense_output()(times).T
-        return chart.point(rows) if chart else rows
-
     try:
         solver = _solver(system, 0.0, start, until, tolerance, floor)
         for _ in range(most):
@@ -80,8 +79,8 @@ def steps(system: System, start: Array, until: float, tolerance: float, floor: A
             short = short + 1 if solver.t - time < _STALLED * time else 0
             if solver.status == "failed" or short > 50 or not np.abs(reached).max() < _HUGE:
                 raise Stopped("blow-up" if _has_exploded(start, point) else "stalled", time)
+            yield Step(time, solver.t, reached, partial(_between, solver.dense_output(), chart))
             time, point = solver.t, reached
-            yield Step(time, point, between)
             if solver.status == "finished":
                 return
             peak = np.maximum(peak, point)
@@ -92,6 +91,12 @@ def steps(system: System, start: Array, until: float, tolerance: float, floor: A
     except (ArithmeticError, ValueError):
         raise Stopped("blow-up" if _has_exploded(start, point) else "undefined", time) from None
     raise Stopped("too long", time)
+
+
+def _between(interpolant: Callable[[Array], Array], chart: Logarithmic | None, times: Array) -> Array:
+    rows = interpolant(times).T
+    points = chart.point(rows) if chart else rows
+    return np.where(np.abs(points) < sys.float_info.min, 0.0, points)  # a smaller float lacks digits
 
 
 def _solver(field: System | Logarithmic, time: float, start: Array, until: float, rtol: Any, atol: Array) -> Any:
@@ -114,15 +119,21 @@ def _has_exploded(start: Array, point: Array) -> bool:
     return bool(np.abs(point).max() > 1e6 * (np.abs(start).max() or 1))
 
 
-def _sampled(system: System, start: Array, times: Array, tolerance: float, floor: Array) -> Path:
-    rows = [start]
+def _sampled(system: System, start: Array, times: Array, tolerance: float, floor: Array, *, outlined: bool) -> Path:
+    rows, end = [start], float(times[-1])
+    ending: Ending = "complete"
+    outline = Outline(start, end / _FINEST) if outlined else None
     try:
-        for step in steps(system, start, float(times[-1]), tolerance, floor, MOST_STEPS):
+        for step in steps(system, start, end, tolerance, floor, MOST_STEPS):
             if len(due := times[len(rows) : np.searchsorted(times, step.time, side="right")]):
                 rows += list(step.between(due))
+            if outline:
+                outline.add(step)
     except Stopped as stop:
-        return Path(times[: len(rows)], np.array(rows), stop.ending, stop.time, floor=floor)
-    return Path(times, np.array(rows), "complete", float(times[-1]), floor=floor)
+        ending, end = stop.ending, stop.time
+    reached = times[: len(rows)]
+    further = outline.finished(reached[-1]) if outline else None
+    return Path(reached, np.array(rows), ending, end, floor=floor, outline=further)
 
 
 def with_fallback(
@@ -153,9 +164,9 @@ def deviation(path: Path, reference: Path) -> Array:
 
 def adaptive(system: System, start: Array, times: Array) -> Path:
     fine, coarse = _TOLERANCES
-    path = with_fallback(start, lambda floor: _sampled(system, start, times, fine, floor))
+    path = with_fallback(start, lambda floor: _sampled(system, start, times, fine, floor, outlined=True))
     assert path.floor is not None
-    return replace(path, error=deviation(path, _sampled(system, start, times, coarse, path.floor)))
+    return replace(path, error=deviation(path, _sampled(system, start, times, coarse, path.floor, outlined=False)))
 
 
 def runge_kutta(system: System, start: Array, times: Array, between: int = 1) -> Path:

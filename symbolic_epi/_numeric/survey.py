@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symbolic_epi._numeric.ode import Path, Stopped, steps, with_fallback
+from symbolic_epi._numeric.ode import Path, Stopped, adaptive, steps, with_fallback
 from symbolic_epi._numeric.vector_field import Array, System
 
 _TOLERANCE, _MOST_STEPS = 1e-8, 12_000
 _LONGEST, _AHEAD = 1e13, 1e10  # times, in units of the fastest rate
 _STILL, _NEAR = 1e-4, 1e-2  # as shares of a state's range
 _PEAKS_SHOWN = 6
+_PARTS = 500  # of a stretch in which an event is looked for
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 
@@ -78,9 +79,44 @@ def dies_out(path: Path, states: Sequence[int]) -> bool:
 
 
 def settling_time(path: Path, watched: Sequence[int]) -> float:
-    """0 if the solution never moves."""
+    """The first step from which it stays near its last point, or 0 if it never moves."""
     away = (np.abs(path.points - path.points[-1]) > _NEAR * spans(path.points))[:, watched].any(axis=1)
     return float(path.times[min(np.flatnonzero(away)[-1] + 1, len(away) - 1)]) if away.any() else 0.0
+
+
+def arrival_time(system: System, path: Path, limit: Array, watched: Sequence[int]) -> float:
+    """From when each state stays within a hundredth of its range from the limit."""
+    allowed = _NEAR * spans(path.points)
+
+    def excess(points: Array) -> Array:
+        found: Array = (np.abs(points - limit) / allowed)[:, watched].max(axis=1) - 1
+        return found
+
+    at_steps = excess(path.points)
+    if not (at_steps > 0).any():
+        return 0.0
+    first = int(np.flatnonzero(at_steps > 0)[-1])
+    if first == len(at_steps) - 1:
+        return float(path.times[-1])
+    # A later swing that stays just inside at the steps may pass outside between them.
+    last = min(int(np.flatnonzero(at_steps > -0.05)[-1]) + 1, len(at_steps) - 1)
+    times, points = _retraced(system, path, first, last)
+    return _last_zero(times, excess(points))
+
+
+def _retraced(system: System, path: Path, first: int, last: int) -> tuple[Array, Array]:
+    """Times and points between two of the path's steps, which can be too far apart to time an event by."""
+    again = adaptive(system, path.points[first], np.linspace(0, path.times[last] - path.times[first], _PARTS + 1))
+    if again.ending != "complete":
+        return path.times[first : last + 1], path.points[first : last + 1]
+    again = again.in_detail()
+    return path.times[first] + again.times, again.points
+
+
+def _last_zero(times: Array, values: Array) -> float:
+    """When the values, which do not start below 0, last fall below it."""
+    i = int(np.flatnonzero(values >= 0)[-1])
+    return float(np.interp(0, -values[i : i + 2], times[i : i + 2]))
 
 
 def peaks(level: Array) -> list[int]:
@@ -122,12 +158,17 @@ def rounded_up(time: float) -> float:
     return next(found for x in _ROUND if (found := float(f"{x}e{exponent}")) >= time)
 
 
-def first_negative(path: Path) -> tuple[int, float] | None:
+def first_negative(system: System, path: Path) -> tuple[int, float] | None:
     """The first state to fall below 0 by more than rounding, and when."""
     slack = 1e-9 * np.abs(path.points).max(axis=0) + 1e3 * (0 if path.floor is None else path.floor)
-    rows, columns = np.nonzero(path.points < -slack)
-    if not len(rows):
+    is_negative = path.points < -slack
+    if not is_negative.any():
         return None
-    values = path.points[: rows[0] + 1, columns[0]]
-    last = int(np.flatnonzero(values >= 0)[-1])
-    return int(columns[0]), float(np.interp(0, -values[last : last + 2], path.times[last : last + 2]))
+    last = int(np.argmax(is_negative.any(axis=1)))
+    crossings = []
+    for state in np.flatnonzero(is_negative[last]):
+        first = int(np.flatnonzero(path.points[:last, state] >= 0)[-1])
+        times, points = _retraced(system, path, first, first + 1)
+        crossings.append((_last_zero(times, points[:, state]), int(state)))
+    time, state = min(crossings)
+    return state, time

@@ -11,7 +11,7 @@ from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.overview import single_strains
 from symbolic_epi._analysis.populations import populations
-from symbolic_epi._analysis.simulation import Experiment, grid, largest
+from symbolic_epi._analysis.simulation import Experiment, Peak, grid, largest
 from symbolic_epi._analysis.start import start
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._model import ModelData
@@ -27,8 +27,12 @@ class Row:
     state: str
     first: float
     last: float
-    peak: float
-    peak_time: float
+    peak: Peak
+
+    @property
+    def peak_digits(self) -> int:
+        """As many as the ends have if it is near one, which it must not fall below by rounding."""
+        return 5 if self.peak.value - max(self.first, self.last) <= 1e-3 * abs(self.peak.value) else 4
 
 
 @dataclass(frozen=True)
@@ -84,9 +88,8 @@ def experiment_at(study: Study, numbers: Numbers) -> Experiment:
 
 def _run(name: str | None, experiment: Experiment, until: float) -> Run:
     path, states = experiment.run(grid(until)), experiment.study.model.states
-    drawn = experiment.filled_in(path)
-    rows = [Row(x, path.points[0, i], path.points[-1, i], *largest(drawn, i)) for i, x in enumerate(states)]
-    return Run(name, experiment, path, drawn, rows)
+    rows = list(map(Row, states, path.points[0], path.points[-1], largest(path)))
+    return Run(name, experiment, path, experiment.filled_in(path), rows)
 
 
 def _some(items: Sequence[str], most: int = MOST_LINES) -> list[str]:
