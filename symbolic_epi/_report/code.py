@@ -1,110 +1,24 @@
 """A result as assignments in another language. SymPy's printers write each formula."""
 
-import keyword
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import sympy
-from sympy.printing.maple import MapleCodePrinter
-from sympy.printing.mathematica import MCodePrinter
-from sympy.printing.octave import OctaveCodePrinter
-from sympy.printing.pycode import PythonCodePrinter
-from sympy.printing.rcode import RCodePrinter
 
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.results import Result, formulas_in
+from symbolic_epi._analysis.root_choice import RootChoice, roots_in
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._errors import InputError
+from symbolic_epi._report.dialects import DIALECTS, FREE_IN_MATHEMATICA
+from symbolic_epi._report.typeset.render import template_folder
 from symbolic_epi._syntax.digits import rounded
 from symbolic_epi._syntax.to_sympy import to_sympy
-from symbolic_epi._syntax.tree import Add, Compare, Condition, Sym, polynomial, reachable
+from symbolic_epi._syntax.tree import Compare, Condition, Expr, Sym, reachable
 
 _DIGITS = 17
-_NEARLY_REAL = "1e-9"
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """Patterns for `str.format`. `root` takes the coefficients, or the polynomial in `unknown` if that is given."""
-
-    printer: Callable[[], Any]
-    reserved: frozenset[str]
-    comment: str
-    assignment: str
-    vector: str
-    matrix: Callable[[Sequence[str]], str]  # from rows of entries that commas separate
-    pair: str
-    record: str
-    complex: str
-    truth: tuple[str, str]
-    both: str
-    either: str
-    unequal: str
-    root: str
-    equal: str = "=="
-    unknown: str = ""
-
-
-def _rows(outer: str, row: str, between: str = ", ") -> Callable[[Sequence[str]], str]:
-    return lambda rows: outer.format(between.join(map(row.format, rows)))
-
-
-class _Maple(MapleCodePrinter):  # type: ignore[misc]
-    def _print_Max(self, call: Any) -> str:
-        return f"{type(call).__name__.lower()}({self.stringify(call.args, ', ')})"
-
-    _print_Min = _print_Max
-
-
-_USED = "sqrt exp log max min abs"
-_DIALECTS = {
-    "python": Dialect(
-        PythonCodePrinter, frozenset([*keyword.kwlist, *f"{_USED} math numpy complex".split()]),
-        "# {}", "{} = {}", "[{}]", _rows("[{}]", "[{}]"), '"{}": {}', "{{{}}}", "complex({}, {})",
-        ("False", "True"), "and", "or", "!=",
-        f"max(z.real for z in numpy.roots([{{}}]) if abs(z.imag) <= {_NEARLY_REAL}*abs(z))",
-    ),
-    "r": Dialect(
-        RCodePrinter, frozenset("if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA".split()),
-        "# {}", "{} <- {}", "c({})", _rows("rbind({})", "c({})"), '"{}" = {}', "c({})",
-        "complex(real = {}, imaginary = {})", ("FALSE", "TRUE"), "&", "|", "!=",
-        f"max(Re(Filter(function(z) abs(Im(z)) <= {_NEARLY_REAL}*Mod(z), polyroot(rev(c({{}}))))))",
-    ),
-    "matlab": Dialect(
-        OctaveCodePrinter,
-        frozenset(
-            f"{_USED} real imag roots feval struct complex true false break case catch classdef continue do else elseif"
-            " end for function global if otherwise parfor persistent return spmd switch try until while".split()
-        ),
-        "% {}", "{} = {};", "[{}]", _rows("[{}]", "{}", "; "), "'{}', {}", "struct({})", "complex({}, {})",
-        ("false", "true"), "&", "|", "~=",
-        f"feval(@(z) max(real(z(abs(imag(z)) <= {_NEARLY_REAL}*abs(z)))), roots([{{}}]))",
-    ),
-    "maple": Dialect(
-        _Maple,
-        frozenset(
-            f"{_USED} ln I D O Pi gamma Catalan Beta Chi Ci Ei GAMMA Im Li Psi Re Si Zeta Digits Order FAIL true false"
-            " infinity and or not xor if then else elif fi do od for from to by in while end proc local global use mod"
-            " minus union intersect subset done stop quit read save next break error return try catch module export"
-            " option description Matrix RootOf sum int diff length order degree op type time rand".split()
-        ),
-        "# {}", "{} := {};", "[{}]", _rows("Matrix([{}])", "[{}]"), "{} = {}", "[{}]", "Complex({}, {})",
-        ("false", "true"), "and", "or", "<>", "RootOf({})", "=", "_Z",
-    ),
-    "mathematica": Dialect(
-        MCodePrinter, frozenset(),
-        "(* {} *)", "{} = {};", "{{{}}}", _rows("{{{}}}", "{{{}}}"), "{} -> {}", "{{{}}}", "Complex[{}, {}]",
-        ("False", "True"), "&&", "||", "!=", "Root[{} &, 1]", "==", "#",
-    ),
-}  # fmt: skip
-LANGUAGES = tuple(_DIALECTS)
-# Every built-in name of Mathematica starts with a capital. These shapes are known to be free.
-_FREE_IN_MATHEMATICA = re.compile(
-    r"[a-z].*|[ABFGHJLMP-Z]|[A-Z]{2}|[A-Z][A-Za-z]?\d.*|(?!Do|Dt|If|Im|In|On|Or|Pi|Re|Tr|Up)[A-Z][a-z]|Lambda"
-)
 
 
 class Coder:
@@ -113,10 +27,12 @@ class Coder:
     def __init__(self, language: str, study: Study) -> None:
         model = study.model
         self._language = str(language).lower()
-        if self._language not in _DIALECTS:
-            raise InputError(f"there is no code language {language!r}", f"The languages are {', '.join(LANGUAGES)}.")
-        self._dialect = _DIALECTS[self._language]
+        if self._language not in DIALECTS:
+            raise InputError(f"there is no code language {language!r}", f"The languages are {', '.join(DIALECTS)}.")
+        self._dialect = DIALECTS[self._language]
+        self._study, self._has_finder = study, False
         self._names: dict[str, str] = {}
+        self._written: dict[str, None] = {}  # the symbols of the result in hand
         self._own = [*model.states, *parameters(study), *model.where]
         for name in sorted(self._own, key=lambda name: self._spelled(name) != name):
             self._name(name)
@@ -127,69 +43,91 @@ class Coder:
         if self._language != "mathematica":
             return plain + "_" * (plain in self._dialect.reserved)
         plain = plain.replace("_", "")  # an underscore would make a pattern
-        return plain if _FREE_IN_MATHEMATICA.fullmatch(plain) else f"v{plain}"
+        return plain if FREE_IN_MATHEMATICA.fullmatch(plain) and plain not in self._dialect.reserved else f"v{plain}"
 
     def _name(self, name: str, key: str = "") -> str:
         if (key := key or name) not in self._names:
             spelled = self._spelled(name)
-            while spelled in self._names.values():
+            while spelled in self._names.values() or spelled in self._dialect.reserved:
                 spelled += "x" if self._language == "mathematica" else "_"
             self._names[key] = spelled
         return self._names[key]
 
+    def _symbol(self, name: str) -> str:
+        self._written[name] = None
+        return self._name(name)
+
     def __call__(self, result: Result) -> str:
-        root, dialect = result.root, self._dialect
-        roots = {root.name: Add(root.coefficients)} if root else {}
-        used = reachable(formulas_in([result.value, result.provided]), {**result.where, **roots})
+        self._written.clear()
+        lines = self._statements(result)
         notes = [f"{result.name} ({result.status})", *([str(result.reason)] if result.reason else [])]
-        notes += ["it is backward where this holds"] * (
-            result.name == "bifurcation" and isinstance(result.value, Condition)
-        )
-        if renamed := [f"{name} is {self._name(name)}" for name in used if self._is_renamed(name)]:
+        if result.name == "bifurcation" and isinstance(result.value, Condition):
+            notes.append("it is backward where this holds")
+        if renamed := [f"{name} is {self._name(name)}" for name in self._written if self._name(name) != name]:
             notes.append(f"names: {', '.join(renamed)}")
-        lines = []
-        for name in used:
-            if root and name in roots:
-                lines += [self.comment(self._choice(result)), self._assign(name, self._root(root.coefficients))]
-            elif name in result.where:
-                lines.append(self._assign(name, self._value(result.where[name])))
-        key = f"result {result.name}" if result.name in self._own else result.name  # a model may have its own R0
+        imports = ["import math"] if self._language == "python" and re.search(r"\bmath\.", "\n".join(lines)) else []
+        return "\n".join([*map(self.comment, notes), *imports, *lines])
+
+    def _statements(self, result: Result) -> list[str]:
         value = next((v for v in (result.value, result.number, result.branches) if v is not None), None)
-        if value is not None:
-            lines.append(dialect.assignment.format(self._name(result.name, key), self._value(value)))
+        formulas = list(formulas_in([result.value, result.provided]))
+        roots = roots_in(self._study, formulas) if result.root else {}
+        definitions = {**self._study.field.definitions, **result.where} if roots else result.where
+        needs = {**definitions, **{name: root.needs for name, root in roots.items()}}
+        dependent = {name for root in roots.values() for name in root.dependent}
+        lines = []
+        for name in reachable(formulas, needs):
+            if name in roots:
+                lines += self._root(name, roots[name])
+                value = _with_names(value, roots[name].names)
+            elif name in definitions and name not in dependent:
+                lines.append(self._assign(name, self._value(definitions[name])))
+        return [*lines, *self._conclusion(result, value)]
+
+    def _conclusion(self, result: Result, value: Any) -> list[str]:
+        key = f"result {result.name}" if result.name in self._own else result.name  # a model may have its own R0
+        lines, name = [], self._name(result.name, key)
+        if value is not None and value != Sym(key):
+            if name != self._spelled(result.name):
+                lines.append(self.comment(f"the result is called {name}, as its own name is taken"))
+            lines.append(self._dialect.assignment.format(name, self._value(value)))
         if result.provided:
-            condition = dialect.assignment.format(self._name(f"{result.name}_provided", f"{key} provided"), "{}")
-            lines += [self.comment("it holds where this does"), condition.replace("{}", self._value(result.provided))]
-        code = "\n".join(lines)
-        modules = [m for m in ("math", "numpy") if self._language == "python" and re.search(rf"\b{m}\.", code)]
-        return "\n".join([*map(self.comment, notes), *(f"import {module}" for module in modules), *lines])
+            proviso = self._name(f"{result.name}_provided", f"{key} provided")
+            lines.append(self.comment("it holds where this does"))
+            lines.append(self._dialect.assignment.format(proviso, self._value(result.provided)))
+        return lines
 
     def program(self, results: Sequence[Result], assumed: str) -> str:
         """Several results, and the inequalities that they rest on."""
         parts = [self(result) for result in results]
         return "\n\n".join([*parts, self.comment(f"assuming {assumed}")] if assumed else parts)
 
-    def _is_renamed(self, name: str) -> bool:
-        return self._name(name) not in (name, name.replace("_", ""))
-
-    def _choice(self, result: Result) -> str:
-        if re.match(r"(ngm\.)?R[0c]\b", result.name.strip()):
-            return "choose the largest real root" if self._dialect.unknown else "the largest real root"
-        taken = "choose the one that you need" if self._dialect.unknown else "this takes the largest"
-        return f"each real root may give a branch; {taken}"
-
     def comment(self, words: str) -> str:
-        line = " ".join(re.sub(r"[^ -~]", " ", words).split()).rstrip("\\")
+        line = " ".join(re.sub(r"[^ -~\w]", " ", words).split()).rstrip("\\")
         return self._dialect.comment.format(line.replace("(*", "( *").replace("*)", "* )"))
 
     def _assign(self, name: str, value: str) -> str:
-        return self._dialect.assignment.format(self._name(name), value)
+        return self._dialect.assignment.format(self._symbol(name), value)
 
-    def _root(self, coefficients: Sequence[Any]) -> str:
-        if not self._dialect.unknown:
-            return self._dialect.root.format(", ".join(map(self._value, coefficients)))
-        self._names[" root"] = self._dialect.unknown
-        return self._dialect.root.format(self._value(polynomial(coefficients, Sym(" root"))))
+    def _root(self, name: str, root: RootChoice) -> list[str]:
+        pattern = self._dialect.branch if root.infected else self._dialect.largest
+        inner = [self._assign(other, self._value(formula)) for other, formula in root.dependent.items()]
+        finder = (template_folder() / "code" / f"roots.{self._language}").read_text(encoding="utf-8").removesuffix("\n")
+        indent = "" if self._dialect.is_exact else "    "
+        code = (pattern if inner else pattern.replace("\n{definitions}", "")).format(
+            name=self._symbol(name),
+            coefficients=", ".join(map(self._value, root.coefficients)),
+            definitions="\n".join(indent + line for line in inner),
+            infected=", ".join(map(self._value, root.infected)),
+            others=", ".join(map(self._value, root.others)),
+            finder=finder,
+        )
+        choice = "the largest real root"
+        if root.infected:
+            choice = "the largest root at which the equilibrium exists, if any; a smaller one may give another branch"
+        opening = [] if self._has_finder or "{finder}" in pattern else [finder]
+        self._has_finder = True
+        return [*opening, self.comment(choice), code]
 
     def _value(self, value: Any) -> str:
         dialect = self._dialect
@@ -214,17 +152,31 @@ class Coder:
             case Compare(left, relation, right):
                 sign = {"=": dialect.equal, "!=": dialect.unequal}.get(relation, relation)
                 return f"{self._value(left)} {sign} {self._value(right)}"
-        symbols = {name: sympy.Symbol(self._name(name)) for name in reachable([value], {})}
-        return str(dialect.printer().doprint(to_sympy(value, symbols)))
+        formula = to_sympy(value, {name: sympy.Symbol(self._symbol(name)) for name in reachable([value], {})})
+        if not dialect.is_exact:  # the two halves of a long fraction may each be too large for a float
+            long = [x for x in formula.atoms(sympy.Rational) if max(abs(x.p), x.q) >= 10**_DIGITS]
+            formula = formula.xreplace({x: sympy.Float(x, _DIGITS) for x in long})
+        printer = dialect.printer()
+        printer.reserved_words = set()  # it would respell them without a word
+        return str(printer.doprint(formula))
 
     def _key(self, state: str) -> str:
-        return state if self._language in ("python", "r") else self._name(state)
+        return state if self._language in ("python", "r") else self._symbol(state)
 
     def _list(self, items: Sequence[Any]) -> str:
         if items and all(isinstance(row, list | tuple) and not _is_complex(row) for row in items):
             return self._dialect.matrix([", ".join(map(self._value, row)) for row in items])
+        if self._dialect.words and items and all(isinstance(item, str) for item in items):
+            return self._dialect.words.format(", ".join(f"'{item}'" for item in items))
         is_points = self._language == "r" and any(isinstance(item, Mapping) for item in items)
         return ("list({})" if is_points else self._dialect.vector).format(", ".join(map(self._value, items)))
+
+
+def _with_names(value: Any, names: Mapping[Expr, Sym]) -> Any:
+    """A point or a coordinate, without repeating formulas that have a name."""
+    if isinstance(value, Mapping):
+        return {state: _with_names(formula, names) for state, formula in value.items()}
+    return names.get(value, value) if isinstance(value, Expr) else value
 
 
 def _is_complex(item: Sequence[Any]) -> bool:
