@@ -93,6 +93,15 @@ def test_a_paper_is_reminded_of_abbreviations_that_it_does_not_define(project):
 
 
 @needs_tex
+def test_a_where_is_never_left_with_nothing_after_it(project):
+    names = re.findall(r"\\epi@set\{formula\}\{(.*?)\}", (project / "reports/model/macros.tex").read_text("utf-8"))
+    body = "".join(rf"\par where \epiwhere{{{name}}};" for name in names) + r"\[ x \mbox{ where } \epiwhere{R0} \]"
+    status, log = typeset(project, body)
+    assert (status, letters(log).count("where"), "where;" in letters(log)) == (0, len(names) + 1, False)
+    assert "xwhereallsymbolsareas" in letters(log)
+
+
+@needs_tex
 @pytest.mark.parametrize(("style", "own"), [("article", r"\newtheorem{theorem}{Theorem}[section]"), ("amsart", "")])
 def test_every_section_fits_into_a_paper(project, style, own):
     order = re.findall(r"\\section\{(.*)\}", (project / "reports" / "model" / "report.tex").read_text(encoding="utf-8"))

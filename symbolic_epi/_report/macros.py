@@ -88,7 +88,12 @@ def _formula(
         return
     is_explained = not result.provided and kept.issuperset(name for name in used if name in {**result.where, **roots})
     yield "formula", latex if is_explained else rf"\epi@needs{{{result.name.replace(' ', '')}}}{latex}"
-    yield "where", where
+    # A paper's "where" stands before it whether or not the model leaves anything to explain.
+    yield "where", where or _in_words(language.say("all symbols are as defined above"))
+
+
+def _in_words(text: str) -> str:
+    return rf"\epi@words{{{latex_text(text)}}}"
 
 
 def _written_out(result: Result, kept: set[str]) -> Any:
