@@ -15,7 +15,9 @@ import pytest
 from cases import model_text, run, source
 from claims import SIR, with_claims
 
+from symbolic_epi import InputError
 from symbolic_epi._cli import main
+from symbolic_epi._report.formats.programs import folder_with
 
 HOLDS, FAILS = "R0 = beta/(gamma + mu)", "R0 = beta/gamma"
 LABEL = "é, β ≤ 病"
@@ -193,3 +195,37 @@ def test_a_reader_that_leaves_early_does_not_hide_a_failure(monkeypatch):
     done = command("check", "models", stdout=writing)
     os.close(writing)
     assert (done.returncode, done.stderr) == (1, "")
+
+
+def files_in(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+@pytest.mark.parametrize("held", ["report.md", "results.json", "manifest.json"])
+def test_a_file_that_a_viewer_holds_open_leaves_the_old_report_whole(monkeypatch, held, has_links):
+    def refuse(*_, **__):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    def replace(draft, path, usual=os.replace):
+        return refuse() if held in (Path(draft).name, Path(path).name) else usual(draft, path)
+
+    report = ["report", "models/a.toml", "--sections", "dfe", "--format"]
+    assert run(*report, "md")[0] == 0
+    before = files_in("reports/a")
+    put("models/a.toml", model_text("S' = 1 - beta*S*I - mu*S; I' = beta*S*I - mu*I"))
+    with monkeypatch.context() as viewer:
+        viewer.setattr(os, "replace", replace)
+        if not has_links:
+            viewer.setattr(os, "link", refuse)
+        status, _, err = run(*report, "md,tex")
+    assert (status, files_in("reports/a")) == (2, before)
+    assert f"cannot replace {Path('reports/a', held)}" in err and "close it" in err
+    assert run(*report, "md")[0] == 0
+    assert files_in("reports/a").keys() == before.keys() and files_in("reports/a") != before
+
+
+def test_a_full_folder_for_temporary_files_is_no_fault_of_the_program(monkeypatch):
+    monkeypatch.setattr(Path, "write_bytes", Full.write)
+    with pytest.raises(InputError, match="temporary files: No space"), folder_with({"report.tex": b""}):
+        pass

@@ -1,11 +1,13 @@
-"""Writing files so that none is ever left half-written, and Ctrl-C leaves all of them old or all of them new."""
+"""Writing files so that none is left half-written, and all of them are old or all of them new, whatever stops it."""
 
 import errno
 import os
 import secrets
+import shutil
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import FrameType
@@ -55,11 +57,10 @@ def write_files(folder: Path, contents: Mapping[str, str | bytes], remove: Itera
                     path.parent.mkdir(parents=True, exist_ok=True)
                     if path.is_dir():
                         raise IsADirectoryError(errno.EISDIR, f"{path.name} is a folder")
-                    with (draft := path.with_name(f".{secrets.token_hex(8)}.tmp")).open("xb") as stream:
+                    with (draft := _beside(path)).open("xb") as stream:
                         drafts.append(draft)
                         stream.write(as_bytes(content))
-                for path, draft in zip(paths, drafts, strict=True):
-                    draft.replace(path)
+                _replace_all(paths, drafts)
             except BaseException:
                 _discard(drafts, reversed(made))
                 raise
@@ -69,6 +70,49 @@ def write_files(folder: Path, contents: Mapping[str, str | bytes], remove: Itera
             f"cannot write to {folder}: {error.strerror}", "Choose another place for the output."
         ) from None
     return paths
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{secrets.token_hex(8)}.tmp")
+
+
+def _replace_all(paths: Sequence[Path], drafts: Sequence[Path]) -> None:
+    """Windows refuses to replace a file that a viewer holds open. Those replaced before it are then put back."""
+    spares = {path: _beside(path) for path in paths[:-1] if os.path.lexists(path)}
+    done: list[Path] = []
+    try:
+        for path, spare in spares.items():
+            _duplicate(path, spare)
+        for path, draft in zip(paths, drafts, strict=True):
+            draft.replace(path)
+            done.append(path)
+    except OSError as error:
+        state = "The earlier files are as they were."
+        if stuck := [new.name for new in reversed(done) if not _put_back(new, spares.get(new))]:
+            state = f"These are new, and the rest are as they were: {', '.join(stuck)}."
+        advice = "If a program has it open, close it there, and try again. " * isinstance(error, PermissionError)
+        raise InputError(f"cannot replace {path}: {error.strerror or error}", advice + state) from None
+    finally:
+        _discard(spares.values())
+
+
+def _duplicate(path: Path, spare: Path) -> None:
+    if sys.platform != "win32":  # there, a link to a file that is open could not be removed again
+        with suppress(OSError, NotImplementedError):
+            os.link(path, spare, follow_symlinks=False)
+            return
+    shutil.copy2(path, spare, follow_symlinks=False)
+
+
+def _put_back(path: Path, spare: Path | None) -> bool:
+    try:
+        if spare:
+            spare.replace(path)
+        else:
+            path.unlink()
+    except OSError:
+        return False
+    return True
 
 
 def _discard(files: Iterable[Path], empty_folders: Iterable[Path] = ()) -> None:

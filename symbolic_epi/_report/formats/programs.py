@@ -16,11 +16,16 @@ _NO_CLOCK = {"SOURCE_DATE_EPOCH": "315532800", "FORCE_SOURCE_DATE": "1"}
 
 @contextmanager
 def folder_with(files: Mapping[str, bytes]) -> Iterator[Path]:
-    with TemporaryDirectory(prefix="symbolic-epi-") as name:
-        for path, content in files.items():
-            (file := Path(name, path)).parent.mkdir(parents=True, exist_ok=True)
-            file.write_bytes(content)
-        yield Path(name)
+    try:
+        # On Windows, a virus scanner may still hold a file when the folder is removed.
+        with TemporaryDirectory(prefix="symbolic-epi-", ignore_cleanup_errors=True) as name:
+            for path, content in files.items():
+                (file := Path(name, path)).parent.mkdir(parents=True, exist_ok=True)
+                file.write_bytes(content)
+            yield Path(name)
+    except OSError as error:
+        remedy = "Make room there, or set TMPDIR to another folder."
+        raise InputError(f"cannot work in the folder for temporary files: {error.strerror}", remedy) from None
 
 
 def run(
