@@ -64,6 +64,12 @@ def model_text(equations, rest=""):
     return f'equations = """\n{lines}\n"""\n{rest}\n'
 
 
+def maths_cost(page):
+    """What the formulas of a Markdown page spend of GitHub's budget."""
+    formulas = re.findall(r"```math\n.*?```|\$`.*?`\$", page, flags=re.DOTALL)
+    return sum(1 + formula.count("{") for formula in formulas)
+
+
 def without(text, *keys):
     for key in keys:
         text = re.sub(rf"(?m)^{key} = .*\n|^\[{key}\]\n(?:[^\[\n].*\n)*", "", text)

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from cases import FILES, as_file, run
+from cases import FILES, as_file, maths_cost, run
 from tex import compile_tex, needs_tex
 
 from symbolic_epi import Model, analyze
@@ -52,12 +52,20 @@ def test_the_stored_report_is_up_to_date(written, name):
     """As --check compares, but whatever the manifest says. Of figures, only the names count."""
     stored, fresh, remedy = ROOT / "reports" / name, written(name), f"Run: symbolic-epi report {name} --format md"
     stated = stated_numbers(load(name))
-    for file in ("report.md", "results.json", "certificates.json"):
+    pages = sorted(path.name for path in fresh.glob("*.md"))
+    assert sorted(path.name for path in stored.glob("*.md")) == pages, remedy
+    for file in (*pages, "results.json", "certificates.json"):
         lines = differences(file, (stored / file).read_bytes(), (fresh / file).read_bytes(), stated=stated)
         assert not lines, "\n".join([file, *lines, remedy])
     assert {path.name for path in stored.glob("figures/*")} == {path.name for path in fresh.glob("figures/*.svg")}, (
         remedy
     )
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_each_page_is_within_githubs_budget_for_maths(written, name):
+    for page in written(name).glob("*.md"):
+        assert 0 < maths_cost(page.read_text(encoding="utf-8")) <= 2000
 
 
 @pytest.mark.parametrize("name", example_names())

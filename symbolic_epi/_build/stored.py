@@ -25,7 +25,7 @@ from symbolic_epi._report.progress import say
 from symbolic_epi._report.writing import write_files
 
 # Whatever a manifest lists, only files like these are deleted.
-_REMOVABLE = re.compile(r"figures/[\w-]+\.(svg|pdf)|sections/[\w-]+\.tex")
+_REMOVABLE = re.compile(r"figures/[\w-]+\.(svg|pdf)|sections/[\w-]+\.tex|report-\d+\.md")
 
 
 class Stored:

@@ -6,6 +6,7 @@ from functools import cache
 from importlib.util import find_spec
 
 from symbolic_epi._errors import InputError
+from symbolic_epi._report.formats.markdown_pages import markdown_pages
 from symbolic_epi._report.formats.tex_pdf import ENGINES, IncompleteTeXError, engine, tex_pdf
 from symbolic_epi._report.language import Language
 from symbolic_epi._report.typeset.markup import Format
@@ -51,6 +52,8 @@ def documents(formats: Sequence[str], draft: Draft) -> dict[str, str | bytes]:
     """The report in each format, and the figures that those files link to."""
     draft = replace(draft, text=cache(draft.text))
     made = {f"report.{name}": _document(name, draft) for name in formats}
+    if "md" in formats:
+        made |= markdown_pages(draft.text("md"), draft.language)
     linked = tuple(f".{_PICTURES[name]}" for name in formats if name in ("md", "tex"))
     return made | {path: content for path, content in draft.figures.items() if path.endswith(linked)}
 
