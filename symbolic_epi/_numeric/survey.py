@@ -166,9 +166,9 @@ def first_negative(system: System, path: Path) -> tuple[int, float] | None:
         return None
     last = int(np.argmax(is_negative.any(axis=1)))
     crossings = []
-    for state in np.flatnonzero(is_negative[last]):
+    for state in np.flatnonzero(is_negative[last]).tolist():
         first = int(np.flatnonzero(path.points[:last, state] >= 0)[-1])
         times, points = _retraced(system, path, first, first + 1)
-        crossings.append((_last_zero(times, points[:, state]), int(state)))
+        crossings.append((_last_zero(times, points[:, state]), state))
     time, state = min(crossings)
     return state, time

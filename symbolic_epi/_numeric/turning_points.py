@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symbolic_epi._numeric.vector_field import Array
 
@@ -56,8 +57,8 @@ class Outline:
         times = sorted(time for time in self._kept if 0 < time < until)
         return np.array(times), np.array([self._kept[time] for time in times]).reshape(len(times), len(self._point))
 
-    def _climb(self, steps: list[Step], is_peaking: Array) -> None:
-        for state in np.flatnonzero(is_peaking):
+    def _climb(self, steps: list[Step], is_peaking: NDArray[np.bool_]) -> None:
+        for state in np.flatnonzero(is_peaking).tolist():
             time, point = max(
                 (_summit(step, state, self._highest[state]) for step in steps), key=lambda found: found[1][state]
             )
