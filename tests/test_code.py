@@ -167,6 +167,13 @@ def test_a_larger_root_that_gives_no_equilibrium_is_passed_over(tmp_path):
     assert math.isnan(run_python(code, values | {"b": 0.5}, "endemic", tmp_path)["I"])
 
 
+def test_a_root_at_a_pole_is_passed_over(tmp_path):
+    """With h = 0 the quadratic has the root I = d, at which the formula for Z divides by zero."""
+    text = model_text("S' = 1 - S - b*S*I; I' = b*S*I - I - I*Z; Z' = h + I*Z - d*Z", 'infected = ["I"]')
+    point = run_python(analyze(load(text))["endemic"].code("python"), {"b": 2, "h": 0, "d": 1}, "endemic", tmp_path)
+    assert point == pytest.approx({"S": 0.5, "I": 0.5, "Z": 0})
+
+
 @pytest.mark.parametrize(
     ("language", "said"),
     [

@@ -103,7 +103,7 @@ class Coder:
         return "\n\n".join([*parts, self.comment(f"assuming {assumed}")] if assumed else parts)
 
     def comment(self, words: str) -> str:
-        line = " ".join(re.sub(r"[^ -~\w]", " ", words).split()).rstrip("\\")
+        line = " ".join(re.sub(r"[^ -~]", " ", words).split()).rstrip("\\")
         return self._dialect.comment.format(line.replace("(*", "( *").replace("*)", "* )"))
 
     def _assign(self, name: str, value: str) -> str:
@@ -113,11 +113,10 @@ class Coder:
         pattern = self._dialect.branch if root.infected else self._dialect.largest
         inner = [self._assign(other, self._value(formula)) for other, formula in root.dependent.items()]
         finder = (template_folder() / "code" / f"roots.{self._language}").read_text(encoding="utf-8").removesuffix("\n")
-        indent = "" if self._dialect.is_exact else "    "
         code = (pattern if inner else pattern.replace("\n{definitions}", "")).format(
             name=self._symbol(name),
             coefficients=", ".join(map(self._value, root.coefficients)),
-            definitions="\n".join(indent + line for line in inner),
+            definitions="\n".join(" " * self._dialect.indent + line for line in inner),
             infected=", ".join(map(self._value, root.infected)),
             others=", ".join(map(self._value, root.others)),
             finder=finder,

@@ -39,6 +39,7 @@ class Dialect:
     branch: str
     equal: str = "=="
     is_exact: bool = False
+    indent: int = 0  # of the definitions
     words: str = ""  # a list of strings, if that is no vector
 
 
@@ -55,8 +56,13 @@ class _Maple(MapleCodePrinter):  # type: ignore[misc]
 
 _PYTHON_BRANCH = """\
 for {name} in [*reversed(real_roots([{coefficients}])), math.nan]:
+    try:
 {definitions}
-    infected_, others_ = [{infected}], [{others}]
+        infected_, others_ = [{infected}], [{others}]
+    except ZeroDivisionError:
+        if math.isnan({name}):
+            raise
+        continue
     if min(infected_) > 0 and min(others_, default=0) >= -1e-12*max(infected_ + others_):
         break"""
 _R_BRANCH = """\
@@ -97,7 +103,7 @@ DIALECTS = {
         frozenset([*keyword.kwlist, *f"{_USED} math numpy complex len zip sorted reversed enumerate".split()]),
         "# {}", "{} = {}", "[{}]", _rows("[{}]", "[{}]"), '"{}": {}', "{{{}}}", "complex({}, {})",
         ("False", "True"), "and", "or", "!=",
-        "{name} = max(real_roots([{coefficients}]))", _PYTHON_BRANCH,
+        "{name} = max(real_roots([{coefficients}]))", _PYTHON_BRANCH, indent=8,
     ),
     "r": Dialect(
         RCodePrinter,
@@ -107,7 +113,7 @@ DIALECTS = {
         ),
         "# {}", "{} <- {}", "c({})", _rows("rbind({})", "c({})"), '"{}" = {}', "c({})",
         "complex(real = {}, imaginary = {})", ("FALSE", "TRUE"), "&", "|", "!=",
-        "{name} <- max(real_roots(c({coefficients})))", _R_BRANCH,
+        "{name} <- max(real_roots(c({coefficients})))", _R_BRANCH, indent=4,
     ),
     "matlab": Dialect(
         OctaveCodePrinter,
@@ -119,7 +125,7 @@ DIALECTS = {
         ),
         "% {}", "{} = {};", "[{}]", _rows("[{}]", "{}", "; "), "'{}', {}", "struct({})", "complex({}, {})",
         ("false", "true"), "&", "|", "~=",
-        "p_ = [{coefficients}];\n{finder}\n{name} = max(roots_);", _MATLAB_BRANCH, words="{{{}}}",
+        "p_ = [{coefficients}];\n{finder}\n{name} = max(roots_);", _MATLAB_BRANCH, indent=4, words="{{{}}}",
     ),
     "maple": Dialect(
         _Maple,
