@@ -16,8 +16,10 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.reproduction import strains
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._read.files import load
-from symbolic_epi._syntax.tree import Add, Call, Compare, Div, Mul, Neg, Pow, Sym, names
+from symbolic_epi._syntax.tree import FALSE, TRUE, Add, Call, Compare, Condition, Div, Mul, Neg, Pow, Sym, names
 
+# The usual letters, and names that the analysis likes to bring in itself.
+_NAMES = "S E I R N V F K J x z lambda k_1 h_1 c_0 a_1 w_1 m_1 u_1 D_1 M_11 S_0 N_0 R_0 S_star I_star lambda_S".split()
 _PROPERTIES = ("", ".exists", ".stable", ".unstable", ".globally_stable", ".lyapunov")
 _OTHERS = ("R0", "Rc", "nonnegative", "region", "bifurcation", "saddle_node", "final_size")
 
@@ -29,8 +31,10 @@ def shuffled(model, seed):
     def mixed(items):
         return draw.sample(list(items), len(items))
 
-    renaming = {state: f"Z{n}z" for n, state in enumerate(mixed(model.states))}
-    renaming |= {parameter: f"y{n}y" for n, parameter in enumerate(mixed(model.parameters))}
+    symbols, taken = [*model.states, *model.parameters], {*model.where, *model.values, *names(*model.where.values())}
+    free = [name for name in _NAMES if name in symbols or name not in taken]
+    free += [f"y{n}y" for n in range(len(symbols) - len(free))]
+    renaming = dict(zip(symbols, mixed(free), strict=False))
 
     def rewritten(formula):
         match formula:
@@ -105,7 +109,8 @@ def outcomes(model, patterns, renaming=None):
     found = {"infected": sorted(back[state] for state in sick.states) if sick else None}
     for pattern in patterns:
         one = result(study, numbers, pattern.format_map(renaming))
-        word = one.value if isinstance(one.value, str) else None
+        condition = one.value if isinstance(one.value, Condition) else None
+        word = one.value if isinstance(one.value, str) else {TRUE: "true", FALSE: "false"}.get(condition)
         found[pattern] = [one.status, bool(one.provided), word, _plain(one.number, back)]
     return found
 

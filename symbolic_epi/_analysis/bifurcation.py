@@ -13,6 +13,7 @@ from symbolic_epi._analysis.generation import generation
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.order import in_order
 from symbolic_epi._analysis.reproduction import controlled, strains
+from symbolic_epi._analysis.results import provisos
 from symbolic_epi._analysis.stability import arguments, stability_criteria
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.thresholds import condition
@@ -41,7 +42,7 @@ def centre(study: Study) -> Centre:
     field, found = study.field, generation(study)
     if len(strains(study)) != 1:
         if not strains(study):
-            raise Undefined("no state gets new infections at the disease-free equilibrium")
+            raise Undefined("new infections lie on no cycle at the disease-free equilibrium, so there is no threshold")
         raise Undecided("the strains have thresholds of their own, and only the case of one strain is covered")
     rest, strain, live = found.rest.value, in_order(study, strains(study)[0]), found.rest.value.dynamics.live
     totals = [total for total, _ in fixed_totals(study)]
@@ -52,7 +53,7 @@ def centre(study: Study) -> Centre:
                 "no branch with infection crosses the disease-free one: {}",
                 absence(study, absent_with_only(study, 0)).reason,
             )
-        raise Undecided("the disease-free states form a continuum, so 0 is not a simple eigenvalue")
+        raise Undecided("the Jacobian has the eigenvalue 0 even off the threshold, as on a continuum of equilibria")
     parameter, critical = _parameter(study)
     point = Point(rest.signs, {field.index(parameter): critical.value})
     flat = [[point(entry) for entry in row] for row in rest.jacobian]
@@ -93,7 +94,7 @@ def _parameter(study: Study) -> tuple[str, Theorem[Rat]]:
 def _null_vector(study: Study, rows: matrices.Rows, states: tuple[str, ...], unit: str) -> dict[str, Rat]:
     basis = matrices.null_space(study.field, rows, len(states))
     if len(basis) != 1 or not basis[0][states.index(unit)]:
-        raise Undecided("0 is not a simple eigenvalue at the threshold")
+        raise Undecided("0 was not shown to be a simple eigenvalue at the threshold")
     scale = basis[0][states.index(unit)]
     entries = [writer(study).tidy(entry / scale) for entry in basis[0]]
     if sum(entry.length for entry in entries) > _LONG_VECTOR:  # keep its sums closed, or the coefficient a swells
@@ -119,6 +120,8 @@ def saddle_node(study: Study) -> Theorem[Expr]:
     field, write, found, whole = study.field, writer(study), equilibrium(study, ()), controlled(study)
     assert found.branches is not None
     if found.root is None or is_unique(found.branches):
+        if provided := provisos(study, found.branches):
+            raise Undecided("where {} there is at most one endemic equilibrium, and the rest is not settled", provided)
         raise Undefined("there is never more than one endemic equilibrium")
     if len(field.root_coefficients[found.root]) != 3 or not whole.margin or whole.form not in ("trace", "cycle"):
         raise Undecided("only a quadratic whose constant term changes sign at a threshold is covered")

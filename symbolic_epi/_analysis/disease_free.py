@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point, simplest_radical
-from symbolic_epi._algebra.graphs import components, reach
+from symbolic_epi._algebra.graphs import components, reach, reverse
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE
 from symbolic_epi._analysis.bounds import demand, demand_real
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.network import network
 from symbolic_epi._analysis.order import in_order, places
+from symbolic_epi._analysis.outside import outside_flows, outside_part, outside_terms, remedy
 from symbolic_epi._analysis.setting import Setting, file_values, written_setting
 from symbolic_epi._analysis.solver import Strategy
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._analysis.terms import Term, terms
+from symbolic_epi._analysis.terms import Flow, Term
 from symbolic_epi._analysis.totals import Total, conserved_totals, total_value
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._numeric.balls import precisely
 from symbolic_epi._numeric.roots import eigenvalues
 from symbolic_epi._proof.dynamics import Rest, equilibrium
-from symbolic_epi._proof.elimination import Problem, System, explore, no_solution
+from symbolic_epi._proof.elimination import Cases, Problem, System, explore, no_solution
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Code, Reason, Undecided, Undefined
-from symbolic_epi._syntax.tree import ZERO, Expr, Sym, size
+from symbolic_epi._syntax.tree import ZERO, Condition, Expr, Sym, size
 
 _LONGEST_INLINE = 12
 _PICK = Code("[disease_free]")
@@ -55,13 +56,6 @@ class FreePoint:
     chosen: Candidate = field(repr=False)
 
 
-def outside_terms(study: Study) -> list[Term]:
-    """The gains of infected states that need no infected state."""
-    states = infected(study).states
-    every = (term for state in states for term in terms(study)[state] if term.gain)
-    return [term for term in every if any(set(states).isdisjoint(flow.carriers) for flow in term.flows)]
-
-
 @step
 def susceptibles(study: Study) -> list[str]:
     """The uninfected states that infection draws on, and that lie at the head of the flows between states."""
@@ -83,18 +77,21 @@ def free_point(study: Study) -> FreePoint:
     if filled := [x for x in sick if x in pinned and study.field.read(pinned[x])]:
         raise Undecided("{} gives the infected state {} a value other than 0", _PICK, Sym(filled[0]))
     _refuse_outside_infection(study)
-    fixed = dict.fromkeys(sick, study.field.zero) | {x: study.field.read(f, keep_sums=True) for x, f in pinned.items()}
+    fixed = _pinned(study)
     hosts = [x for x in susceptibles(study) if x not in fixed]
     found = list(_candidates(study, Candidate(fixed), hosts)) or list(_candidates(study, Candidate(fixed), []))
     if not found:
         raise _no_candidate(study, fixed, bool(pinned))
+    found = found if pinned else _populated(study, found)
     chosen = max(found, key=lambda candidate: _merit(study, candidate)) if len(found) > 1 else found[0]
 
+    for state in in_order(study, dynamics.live):
+        because = Reason("{} is not negative without infection", Sym(state))
+        setting = demand_real(study, setting, chosen.coordinates[state], because)
     formulas, coordinates = {}, {}
     for state in dynamics.live:
         value = chosen.coordinates[state]
         formula = pinned[state] if state in pinned else write(value) if value else ZERO
-        setting = demand_real(study, setting, value, Reason("{} is not negative without infection", Sym(state)))
         formulas[state] = formula
         if size(formula) > _LONGEST_INLINE or study.field.algebraic(value):
             coordinates[state] = write.name(study.names.marked(state, "dfe", "0"), formula)
@@ -104,21 +101,91 @@ def free_point(study: Study) -> FreePoint:
     if len(found) > 1 and not pinned:
         setting = optional(_with_stability, study, setting, coordinates) or setting
     write.signs = setting.dynamics.signs
-    try:
-        return FreePoint(setting, formulas, equilibrium(setting.dynamics, coordinates), chosen)
-    except Undecided:
-        if pinned or all(coordinates[state] for state in hosts):
-            raise
-        raise Undecided(
-            "without infection the population rests only at 0, where the equations are not defined."
-            " If it grows exponentially, write the model in proportions"
-        ) from None
+    return FreePoint(setting, formulas, equilibrium(setting.dynamics, coordinates), chosen)
+
+
+@step
+def _at_risk(study: Study) -> list[list[str]]:
+    """The uninfected states of each population that infection draws on, with a susceptible one first.
+
+    A population is left out if its susceptibles are a remainder such as `1 - x`, which is full where its states are 0.
+    """
+    net, sick, live = network(study), infected(study).states, written_setting(study).dynamics.live
+    contacts, sources, found = [c for c in net.contacts if c.product in sick], reverse(net.transfers), []
+    for group in components({x: [*net.transfers[x], *sources[x]] for x in in_order(study, net.transfers)}):
+        drawn = [x for x in group if x not in sick and any(contact.substrate == x for contact in contacts)]
+        if drawn and not any(contact.substrate is None and contact.product in group for contact in contacts):
+            found.append(list(dict.fromkeys([*drawn, *(x for x in group if x in live and x not in sick)])))
+    return found
+
+
+def _populated(study: Study, candidates: list[Candidate]) -> list[Candidate]:
+    """Those with the fewest empty populations. Nobody can be infected in one, so its R0 of 0 would say nothing."""
+
+    def empty(candidate: Candidate) -> list[list[str]]:
+        return [group for group in _at_risk(study) if not any(candidate.coordinates[state] for state in group)]
+
+    for group in empty(candidates[0]):
+        if all(group in empty(other) for other in candidates):
+            raise _unpopulated(study, group, candidates[0])
+    fewest = min(len(empty(candidate)) for candidate in candidates)
+    return [candidate for candidate in candidates if len(empty(candidate)) == fewest]
+
+
+def _unpopulated(study: Study, group: list[str], candidate: Candidate) -> Undecided:
+    dynamics, state, unless = written_setting(study).dynamics, Sym(group[0]), _impossible_unless(study, (group[0],))
+    if unless is None:
+        fault = Reason("no disease-free state was found at which {} is positive", state)
+    elif unless:
+        fault = Reason("without infection {} rests only at 0, except possibly where {}", state, any_zero(study, unless))
+    else:
+        fault = Reason("without infection {} rests only at 0", state)
+    if optional(equilibrium, dynamics, {x: candidate.coordinates[x] for x in dynamics.live}):
+        return Undecided("{}", fault)
+    if unless:
+        return Undecided("{}. If the population grows or shrinks, write the model in proportions", fault)
+    return Undecided("{}, where the equations are not defined" if unless == [] else "{}", fault)
+
+
+def any_zero(study: Study, values: list[Rat]) -> Condition:
+    write, signs = writer(study), written_setting(study).dynamics.signs
+    cores = dict.fromkeys(signs.core(write.tidy(value)) for value in values)
+    return Condition(tuple((write.comparison(core, "="),) for core in cores))
+
+
+def _pinned(study: Study) -> dict[str, Rat]:
+    """The infected states at 0, and what the model gives of the others."""
+    live, field = written_setting(study).dynamics.live, study.field
+    given = {x: field.read(formula, keep_sums=True) for x, formula in study.model.disease_free.items() if x in live}
+    return dict.fromkeys(infected(study).states, field.zero) | given
+
+
+def _explored(study: Study, fixed: Mapping[str, Rat], positive: Sequence[str]) -> Theorem[Cases]:
+    strategy = Strategy(split_all=True, place=places(study))
+    return explore(written_setting(study).dynamics, Problem(fixed, positive), strategy)
+
+
+@step
+def _impossible_unless(study: Study, positive: tuple[str, ...]) -> list[Rat] | None:
+    """No disease-free state has these states positive, unless one of the values is 0. None if that is not shown."""
+    cases = _explored(study, _pinned(study), positive)
+    return None if cases.value.systems else list(dict.fromkeys(value for value, _ in cases.provided))
+
+
+def exceptions(study: Study) -> list[Rat]:
+    """Values at whose zeros a model with no populated disease-free state in general may have one."""
+    kinds = [
+        (),
+        *((group[0],) for group in optional(_at_risk, study) or () if group[0] not in study.model.disease_free),
+    ]
+    found = [optional(_impossible_unless, study, positive) for positive in kinds]
+    return list(dict.fromkeys(value for values in found for value in values or ()))
 
 
 def _with_stability(study: Study, setting: Setting, coordinates: dict[str, Rat]) -> Setting:
     """Of several points one was chosen as stable, so what that plainly needs is assumed."""
     dynamics = setting.dynamics
-    healthy = [state for state in dynamics.live if state not in infected(study).states]
+    healthy = [state for state in in_order(study, dynamics.live) if state not in infected(study).states]
     J = dynamics.derivatives(dynamics.point(coordinates), (dynamics.rates[state] for state in healthy), healthy)
     for block in matrices.blocks(J):
         determinant = matrices.determinant(study.field, [[-entry for entry in row] for row in matrices.part(J, block)])
@@ -137,45 +204,32 @@ def parameters(study: Study) -> list[str]:
 @step
 def impossibility(study: Study) -> Theorem[None] | None:
     """A proof that no equilibrium is free of infection, if infection enters from outside or the others cannot rest."""
-    dynamics, empty = written_setting(study).dynamics, dict.fromkeys(infected(study).states, study.field.zero)
-    sources = {x for term in outside_terms(study) for flow in term.flows for x in flow.carriers}
+    empty = dict.fromkeys(infected(study).states, study.field.zero)
     if outside_terms(study) or not optional(free_point, study):
-        hosts = [state for state in susceptibles(study) if state in sources]
-        cases = explore(dynamics, Problem(empty, hosts), Strategy(split_all=True))
+        cases = _explored(study, empty, ())
         if not cases.value.systems and not cases.provided:
             return no_solution(cases)
     return None
 
 
 def _refuse_outside_infection(study: Study) -> None:
+    """A source that is empty at rest, such as a reservoir that was not counted as infected, is no obstacle."""
+    hosts = {contact.substrate for contact in network(study).contacts}.intersection(susceptibles(study))
+    for term in outside_terms(study):
+        for flow in (flow for flow in outside_flows(study, term) if hosts.issuperset(flow.carriers)):
+            if impossibility(study) or _impossible_unless(study, flow.carriers) == []:
+                raise _outside_infection(study, term, flow)
     if (outside := outside_terms(study)) and impossibility(study):
-        raise Undefined(
-            "the term {} feeds {} when nobody is infected, so there is no disease-free state. {}",
-            outside[0].size,
-            Sym(outside[0].state),
-            _remedy(study, outside[0]),
-        )
+        raise _outside_infection(study, outside[0], outside_flows(study, outside[0])[0])
 
 
-def outside_rate(study: Study, term: Term) -> str | None:
-    """A parameter that switches the term off, and appears with no other flow."""
-    keys = {flow.key for flow in term.flows}
-    every = [flow for others in terms(study).values() for other in others for flow in other.flows]
-    busy = {index for flow in every if flow.key not in keys for index, _ in flow.rate}
-    own = (study.field.atoms[index] for index, exponent in term.flows[0].rate if exponent > 0 and index not in busy)
-    return next((atom.name for atom in own if atom.kind == "symbol"), None)
-
-
-def _remedy(study: Study, term: Term) -> Reason:
-    if rate := outside_rate(study, term):
-        return Reason(
-            "To analyse the model without it, move {} from {} to {} as {}",
-            Code(rate),
-            Code("[values]"),
-            Code("[where]"),
-            Code(f'{rate} = "0"'),
-        )
-    return Reason("To analyse the model without it, delete it from each equation that it is in")
+def _outside_infection(study: Study, term: Term, flow: Flow) -> Undecided | Undefined:
+    part, advice = outside_part(study, term), remedy(study)
+    if impossibility(study):
+        pattern = "the term {} feeds {} when nobody is infected, so there is no disease-free state. {}"
+        return Undefined(pattern, part, Sym(term.state), advice)
+    pattern = "the term {} feeds {} when nobody is infected, so no disease-free state has {} positive. {}"
+    return Undecided(pattern, part, Sym(term.state), [Sym(state) for state in flow.carriers], advice)
 
 
 def _no_candidate(study: Study, fixed: Mapping[str, Rat], pinned: bool) -> Undecided | Undefined:
@@ -187,12 +241,14 @@ def _no_candidate(study: Study, fixed: Mapping[str, Rat], pinned: bool) -> Undec
             x for x, rate in rates if not study.field.is_zero(rate) and not study.field.symbols(rate) & {*study.states}
         ]
         if moving:
-            return Undecided("the point under {} is not at rest: the rate of {} is not 0 there", _PICK, Sym(moving[0]))
-        return Undecided("no equilibrium has the values under {}", _PICK)
-    cases = explore(dynamics, Problem(fixed), Strategy(split_all=True))
-    if cases.value.systems or no_solution(cases).provided:
+            pattern = "the point under {} is not at rest in general: the rate of {} does not reduce to 0 there"
+            return Undecided(pattern, _PICK, Sym(moving[0]))
+        return Undecided("no equilibrium was found that has the values under {}", _PICK)
+    if (unless := _impossible_unless(study, ())) is None:
         return Undecided("no disease-free state that is not negative was found for general parameter values")
-    return Undefined("the uninfected states cannot all be at rest when nobody is infected")
+    if unless:
+        return Undecided("there is no disease-free state, except possibly where {}", any_zero(study, unless))
+    return Undefined("the states cannot all be at rest, with none negative, when nobody is infected")
 
 
 def _candidates(study: Study, partial: Candidate, positive: list[str]) -> Iterator[Candidate]:
@@ -230,7 +286,10 @@ def _roots(study: Study, partial: Candidate, system: System) -> list[Candidate]:
                 for root in roots
                 if signs(root) & POSITIVE
             ]
-    raise Undecided("the disease-free equations have no solution in square roots: give the point under {}", _PICK)
+    raise Undecided(
+        "the disease-free equations could not be solved in square roots. If the point has a formula, give it under {}",
+        _PICK,
+    )
 
 
 def _sized(study: Study, partial: Candidate, system: System) -> Candidate:
@@ -254,7 +313,7 @@ def _sized(study: Study, partial: Candidate, system: System) -> Candidate:
     return replace(partial, sizes=(*partial.sizes, Size(study.outcomes[key], total)))
 
 
-def _merit(study: Study, candidate: Candidate) -> tuple[bool, int]:
+def _merit(study: Study, candidate: Candidate) -> tuple[bool, int, list[bool]]:
     """Stable without infection at the model's values if there are any, and then with the most states present."""
     dynamics, coordinates = written_setting(study).dynamics, candidate.coordinates
     healthy = [state for state in dynamics.live if state not in infected(study).states]
@@ -265,7 +324,8 @@ def _merit(study: Study, candidate: Candidate) -> tuple[bool, int]:
         spectrum = precisely(lambda: eigenvalues([[values(entry) for entry in row] for row in block]))
         return all(values.number(x) >= 0 for x in coordinates.values()) and all(real <= 0 for real, _ in spectrum)
 
-    return bool(optional(is_stable)), sum(map(bool, coordinates.values()))
+    present = [bool(coordinates[state]) for state in in_order(study, coordinates)]
+    return bool(optional(is_stable)), sum(present), present
 
 
 @step

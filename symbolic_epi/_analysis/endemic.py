@@ -8,7 +8,7 @@ from dataclasses import replace
 from symbolic_epi._algebra.budget import STEP_WORK
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NONZERO, POSITIVE
-from symbolic_epi._analysis.disease_free import free_point
+from symbolic_epi._analysis.disease_free import any_zero, free_point
 from symbolic_epi._analysis.forces import forces
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import infected
@@ -22,8 +22,8 @@ from symbolic_epi._analysis.totals import Total, cancelling, conserved_totals, t
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.elimination import Cases, Problem, explore, no_solution
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import Code, NoResult, Undecided, Undefined, UndefinedInGeneral
-from symbolic_epi._syntax.tree import Condition, Expr, Sym, reachable
+from symbolic_epi._syntax.reasons import Code, NoResult, Reason, Undecided, Undefined, UndefinedInGeneral
+from symbolic_epi._syntax.tree import Expr, Sym, reachable
 
 Absent = tuple[str, ...]  # the infected states that are 0 at an equilibrium, which tell its kind
 
@@ -133,7 +133,7 @@ def helper_names(study: Study) -> dict[int, str]:
 def eliminated(study: Study, absent: Absent) -> Theorem[Cases]:
     """The equations reduced to one polynomial at most, or shown to have no solution."""
     dynamics, best = setting(study).dynamics, None
-    failure: NoResult = Undecided("the equilibrium equations do not reduce to one polynomial")
+    failure: NoResult = Undecided("the equilibrium equations could not be reduced to one polynomial")
     posed = list(problems(study, absent))
     for bold in (False, True):
         for problem, late in posed:
@@ -147,9 +147,7 @@ def eliminated(study: Study, absent: Absent) -> Theorem[Cases]:
             if not systems:
                 return cases
             if len(systems) == 1 and len(systems[0].unknowns) > len(systems[0].equations):
-                failure = Undecided(
-                    "they form a continuum: fix the size of each closed population under {}", Code("[disease_free]")
-                )
+                failure = _underdetermined(study)
             elif (fault := _faults(cases)) is not None and (best is None or fault < best[0]):
                 best = fault, cases
             if best and (bold or not any(best[0][:2])):
@@ -157,6 +155,16 @@ def eliminated(study: Study, absent: Absent) -> Theorem[Cases]:
         if best:
             return best[1]
     raise failure
+
+
+def _underdetermined(study: Study) -> Undecided:
+    fault = Reason("the equilibrium equations leave a coordinate free, so any solutions may form a continuum")
+    totals = [] if fixed_totals(study) else conserved_totals(study, setting(study).dynamics.live, ())
+    for total in totals:
+        if healthy := [state for state in total if state not in infected(study).states]:
+            pattern = "{}. Since {} is conserved, delete the equation of {}, and define it under {} from that total"
+            return Undecided(pattern, fault, writer(study)(total_value(study, total)), Sym(healthy[0]), Code("[where]"))
+    return Undecided("{}", fault)
 
 
 def _faults(cases: Theorem[Cases]) -> tuple[int, ...] | None:
@@ -171,12 +179,13 @@ def _faults(cases: Theorem[Cases]) -> tuple[int, ...] | None:
 
 def absence(study: Study, absent: Absent) -> Undefined:
     """Why there is no such equilibrium. The elimination must have left no case."""
-    theorem, write = no_solution(eliminated(study, absent)), writer(study)
+    theorem = no_solution(eliminated(study, absent))
     if theorem.provided:
-        exceptions = [write.comparison(write.tidy(value).numerator, "=") for value, _ in theorem.provided]
-        return UndefinedInGeneral(Condition(tuple((one,) for one in exceptions)))
+        return UndefinedInGeneral(any_zero(study, [value for value, _ in theorem.provided]))
     present = {state for state in infected(study).states if state not in absent}
-    for state in absent:
+    dynamics = setting(study).dynamics
+    signs = dynamics.signs.declaring({study.field.index(state): POSITIVE for state in present})
+    for state in (state for state in absent if signs.shows(dynamics.face(absent)(dynamics.rates[state]), POSITIVE)):
         for pairs in network(study).gains.values():
             for term, flow in pairs:
                 if term.state == state and flow.carriers and present.issuperset(flow.carriers):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from symbolic_epi._algebra.signs import NEGATIVE, NONPOSITIVE, NONZERO
 from symbolic_epi._analysis.coordinates import named_solution
-from symbolic_epi._analysis.disease_free import free_point, impossibility
+from symbolic_epi._analysis.disease_free import any_zero, free_point, impossibility
 from symbolic_epi._analysis.endemic import Absent, absence, eliminated
 from symbolic_epi._analysis.generation import generation, setting
 from symbolic_epi._analysis.infected import infected
@@ -20,8 +21,8 @@ from symbolic_epi._proof.dynamics import Rest
 from symbolic_epi._proof.elimination import no_solution
 from symbolic_epi._proof.existence import Branches
 from symbolic_epi._proof.theorem import Theorem, written
-from symbolic_epi._syntax.reasons import Reason, Undecided
-from symbolic_epi._syntax.tree import ZERO, Condition, Expr, reachable
+from symbolic_epi._syntax.reasons import Reason, Undecided, Undefined, UndefinedInGeneral
+from symbolic_epi._syntax.tree import ZERO, Compare, Condition, Expr, Sym, reachable
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,28 @@ def equilibrium(study: Study, absent: Absent) -> Equilibrium:
         free = free_point(study)
         rest = found.rest if (found := optional(generation, study)) else free.rest
         return Equilibrium(rest, written(study.field, rest, free.formulas, "coordinates"))
+    solution = _solution(study, absent)
+    _require_admissible(study, solution)
+    return solution
+
+
+def _require_admissible(study: Study, found: Equilibrium) -> None:
+    """Cancelling a factor can show a sign that the elimination did not see."""
+    signs, branches = setting(study).dynamics.signs, found.branches
+    assert branches is not None
+    if found.root or any(sign != NONZERO for _, sign in branches.provided):
+        return
+    for state, formula in found.formulas.value.items():
+        if signs.shows(study.field.read(formula), NONPOSITIVE if state in found.rest.value.positive else NEGATIVE):
+            if branches.provided:
+                raise UndefinedInGeneral(any_zero(study, [value for value, _ in branches.provided]))
+            raise Undefined(
+                "the equilibrium equations give {}, which is not positive", Compare(Sym(state), "=", formula)
+            )
+
+
+@step
+def _solution(study: Study, absent: Absent) -> Equilibrium:
     cases = eliminated(study, absent)
     if not cases.value.systems:
         raise absence(study, absent)
@@ -74,7 +97,7 @@ def equilibrium(study: Study, absent: Absent) -> Equilibrium:
 def exists(study: Study, absent: Absent) -> Theorem[Condition]:
     found = _existence(study, absent)
     if provided := provisos(study, found):
-        cases = found.value.cases
+        cases = found.value.cases if optional(equilibrium, study, absent) else ()
         answer = Reason("exactly when {}", found.value) if any(cases) else Reason("always" if cases else "never")
         raise Undecided("where {} it exists {}, but the other case is not settled", provided, answer)
     return found
@@ -89,7 +112,7 @@ def _existence(study: Study, absent: Absent) -> Theorem[Condition]:
     cases = eliminated(study, absent)
     if not cases.value.systems:
         return condition(study, signs, existence.never(no_solution(cases)), ())
-    branches = equilibrium(study, absent).branches
+    branches = _solution(study, absent).branches
     assert branches is not None
     return condition(study, signs, existence.existence(branches), strain_numbers(study))
 

@@ -7,13 +7,13 @@ from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.network import network
 from symbolic_epi._analysis.new_infections import NEW, roles
 from symbolic_epi._analysis.radius import Number, block_number, fed_blocks
-from symbolic_epi._analysis.reproduction import strains
+from symbolic_epi._analysis.reproduction import named_strains, strains
 from symbolic_epi._analysis.study import Study, step
 from symbolic_epi._errors import InputError
 from symbolic_epi._proof import spectral
 from symbolic_epi._proof.spectral import Regular
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import Undefined
+from symbolic_epi._syntax.reasons import Undecided, Undefined
 from symbolic_epi._syntax.tree import Sym
 
 
@@ -47,10 +47,12 @@ def residents(study: Study, state: str) -> Absent:
     """The equilibrium that the state invades: that of all the strains that do not bring it."""
     if state not in infected(study).states:
         raise InputError(f"{state} is not an infected state", f"Name one of {', '.join(infected(study).states)}.")
-    kept = tuple(n for n in range(len(strains(study))) if state in absent_without(study, (n,)))
+    kept = tuple(n for n in range(len(named_strains(study))) if state in absent_without(study, (n,)))
     absent = absent_without(study, kept)
-    if is_free(study, absent) or state not in absent:
-        raise Undefined("the model has no strain apart from {}, so there is none for it to invade", Sym(state))
+    if is_free(study, absent):
+        raise Undefined("no strain can be present without {}, so there is none for it to invade", Sym(state))
+    if state not in absent:
+        raise Undecided("the strains feed {} when they are present together, and none is its own", Sym(state))
     return absent
 
 
@@ -58,4 +60,4 @@ def invasion(study: Study, state: str) -> Number:
     for number in invaders(study, residents(study, state)):
         if state in number.states:
             return number
-    raise Undefined("{} is on no cycle of infection at the equilibrium of the other strains", Sym(state))
+    raise Undefined("{} is on no cycle of new infections at the equilibrium of the other strains", Sym(state))

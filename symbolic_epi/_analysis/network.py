@@ -48,7 +48,7 @@ def total_rate(study: Study, flows: Iterable[Flow]) -> Rat:
 
 @step
 def network(study: Study) -> Network:
-    states, every = study.model.states, terms(study)
+    states, every = in_order(study, study.model.states), terms(study)
     net = Network({}, {}, set(), {x: set() for x in states}, {x: set() for x in states}, [])
     for term in (term for state in states for term in every[state]):
         for flow in term.flows:
@@ -96,8 +96,10 @@ def _is_crowded(study: Study, net: Network, term: Term, flow: Flow) -> bool:
 
 
 def _substrate(study: Study, net: Network, product: str, flow: Flow) -> str:
-    """The carrier that is used up. Failing that, the one least likely to descend from the product."""
+    """The carrier that is used up, best at this very rate; or else the least likely to descend from the product."""
     consumed = [state for state in net.consumed(flow) if state != product]
+    matching = {term.state for term, loss in net.losses.get(flow.key, ()) if loss.rate == flow.rate}
+    consumed = [state for state in consumed if state in matching] or consumed
     if len(consumed) == 1:
         return consumed[0]
     descendants = reach({x: targets for x, targets in net.feeds.items() if x not in net.supplied}, [product])

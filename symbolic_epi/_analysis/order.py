@@ -8,7 +8,7 @@ population first, and in each the susceptibles and then the states that their me
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cache
 
-from symbolic_epi._algebra.graphs import components, reverse
+from symbolic_epi._algebra.graphs import components, reach, reverse
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Flow, every_term
@@ -96,17 +96,24 @@ def _moves(study: Study) -> dict[str, dict[str, bool]]:
     return moves
 
 
-def _downstream(moves: Mapping[str, Mapping[str, bool]], heads: list[str], colour: Mapping[str, int]) -> list[str]:
-    """Depth first and reversed, so that a state comes after those that feed it, unless they lie on a cycle."""
-    seen, finished = set[str](), list[str]()
-    todo = [(state, False) for state in reversed(heads)]
+def _downstream(
+    moves: Mapping[str, Mapping[str, bool]], head: str, colour: Mapping[str, int], seen: set[str]
+) -> list[str]:
+    """Depth first and reversed, so that a state comes after those that feed it, unless they lie on a cycle.
+
+    A return to the susceptibles is not followed, so that those of every patch come before the infected.
+    """
+    healthy = reach({state: [x for x in moves[state] if not moves[state][x]] for state in moves}, [head])
+    susceptible = {state for state in healthy if any(moves[state].values())}
+    finished, todo = list[str](), [(head, False)]
     while todo:
         state, is_done = todo.pop()
         if is_done:
             finished.append(state)
         elif state not in seen:
             seen.add(state)
-            onward = sorted(moves[state], key=lambda target: (moves[state][target], colour[target]))
+            onward = [target for target in moves[state] if state in healthy or target not in susceptible]
+            onward.sort(key=lambda target: (moves[state][target], colour[target]))
             todo += [(state, True), *((target, False) for target in onward)]
     return finished[::-1]
 
@@ -122,7 +129,8 @@ def _states(study: Study, colours: Mapping[Hashable, int]) -> list[str]:
 
     groups = components({state: [*moves[state], *sources[state]] for state in moves})
     groups.sort(key=lambda group: (-len(group), sorted(map(as_head, group))))
-    return [state for group in groups for state in _downstream(moves, sorted(group, key=as_head), colour)]
+    heads, seen = (head for group in groups for head in sorted(group, key=as_head)), set[str]()
+    return [state for head in heads if head not in seen for state in _downstream(moves, head, colour, seen)]
 
 
 @step

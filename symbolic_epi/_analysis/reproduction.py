@@ -1,10 +1,11 @@
 """Rc, R0, and the number of each strain."""
 
-from symbolic_epi._analysis.generation import generation
+from symbolic_epi._analysis.generation import finite_generation, generation
 from symbolic_epi._analysis.radius import Number, as_whole, block_number, fed_blocks, number_of
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.uncontrolled import without_controls
 from symbolic_epi._errors import InputError
+from symbolic_epi._syntax.reasons import Undecided, Undefined
 
 
 @step
@@ -13,8 +14,16 @@ def strains(study: Study) -> list[tuple[str, ...]]:
     return [tuple(ngm.infected[i] for i in block) for block in fed_blocks(ngm.F, ngm.V)]
 
 
+def named_strains(study: Study) -> list[tuple[str, ...]]:
+    """For a result that names one. An equilibrium of one strain may exist where no disease-free one does."""
+    try:
+        return strains(study)
+    except Undefined as absent:
+        raise Undecided("strains are told apart at the disease-free state, but {}", absent.reason) from None
+
+
 def strain_of(study: Study, state: str) -> int:
-    for position, strain in enumerate(strains(study)):
+    for position, strain in enumerate(named_strains(study)):
         if state in strain:
             return position
     listed = "; ".join(", ".join(strain) for strain in strains(study)) or "there is none"
@@ -39,7 +48,7 @@ def _name(study: Study, letter: str, strain: int | None) -> str:
 @step
 def controlled(study: Study, strain: int | None = None) -> Number:
     """Rc. A model without controls calls it R0."""
-    ngm, name = generation(study).ngm, _name(study, "c" if study.model.controls else "0", strain)
+    ngm, name = finite_generation(study).ngm, _name(study, "c" if study.model.controls else "0", strain)
     if strain is not None:
         return block_number(study, ngm, _block(study, strain), name)
     parts = [controlled(study, position) for position in range(len(strains(study)))]

@@ -1,5 +1,6 @@
 """The system as it is analysed: total outflows named, and the bounds that its own fractions imply."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from symbolic_epi._algebra.signs import NONZERO
@@ -112,22 +113,29 @@ def written_setting(study: Study) -> Setting:
             raise InputError(f"the assumption {text(comparison)} cannot hold", remedy, model.places.get("assume"))
     formulas = [*model.equations.values(), *model.disease_free.values()]
     formulas += [model.where[name] for name in reachable(formulas, model.where) if name in model.where]
-    for share in dict.fromkeys(node for formula in formulas for node in _shares(formula)):
+    shares = [share for formula in formulas for share in _shares(_factors(formula))]
+    for share in dict.fromkeys([*shares, *(share for formula in formulas for share in _shares(_divisors(formula)))]):
         bound = Compare(add(*(negate(part) for part in summands(share) if part != ONE)), "<", ONE)
         value, signs = study.field.read(share), setting.dynamics.signs
         is_constant = study.states.keys().isdisjoint(study.field.symbols(value))
         if is_constant and signs(value) & NONZERO == NONZERO and file_values(study).admits(bound) is not False:
-            setting = setting.with_bound(Bound(bound, Reason("{} is a share of a flow", share)))
+            is_factor = share in shares
+            because = Reason("{} is a share of a flow", share) if is_factor else Reason("{} divides a rate", share)
+            setting = setting.with_bound(Bound(bound, because))
     return setting
 
 
-def _shares(formula: Expr) -> list[Expr]:
-    """The factors of the form `1 - p` or `1 - p - q`."""
-    factors = (
-        factor
-        for node in walk(formula)
-        for factor in (node.factors if isinstance(node, Mul) else (node.top,) if isinstance(node, Div) else ())
-    )
+def _factors(formula: Expr) -> Iterator[Expr]:
+    for node in walk(formula):
+        yield from node.factors if isinstance(node, Mul) else (node.top,) if isinstance(node, Div) else ()
+
+
+def _divisors(formula: Expr) -> Iterator[Expr]:
+    return (node.bottom for node in walk(formula) if isinstance(node, Div))
+
+
+def _shares(factors: Iterable[Expr]) -> list[Expr]:
+    """Those of the form `1 - p` or `1 - p - q`."""
     return [
         factor
         for factor in factors

@@ -23,7 +23,9 @@ def cancelling(study: Study, states: Sequence[str], matters: Callable[[Flow], bo
             for flow in {(f.number, f.rate, f.key): f for f in (*term.flows, *term.crowding) if matters(f)}.values():
                 row = rows.setdefault(flow.key, [field.zero] * len(states))
                 row[column] += monomial_value(study, flow.rate, flow.number)
-    distinct = {tuple(x / next(filter(None, row)) if x else x for x in row) for row in rows.values() if any(row)}
+    # Rates that differ in form may cancel in meaning, as when births are defined to equal deaths.
+    netted = ([field.zero if field.is_zero(x) else x for x in row] for row in rows.values())
+    distinct = {tuple(x / next(filter(None, row)) if x else x for x in row) for row in netted if any(row)}
     basis = null_space(field, sorted(distinct, key=lambda row: (sum(map(bool, row)), repr(row))), len(states))
     return [
         {state: field.expand(weight) for state, weight in zip(states, vector, strict=True) if weight}

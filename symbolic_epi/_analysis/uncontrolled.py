@@ -6,15 +6,16 @@ from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ALLOWED, NIL
+from symbolic_epi._analysis.advice import set_to_zero
 from symbolic_epi._analysis.disease_free import susceptibles
-from symbolic_epi._analysis.generation import generation, tidied
+from symbolic_epi._analysis.generation import Endless, generation, require_exits, tidied
 from symbolic_epi._analysis.study import Study, step
 from symbolic_epi._analysis.totals import conserved_totals, total_value
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import spectral
 from symbolic_epi._proof.spectral import Regular
 from symbolic_epi._proof.theorem import Theorem
-from symbolic_epi._syntax.reasons import Code, Undecided
+from symbolic_epi._syntax.reasons import Undecided, Undefined
 
 
 @step
@@ -24,10 +25,13 @@ def without_controls(study: Study) -> Theorem[Regular]:
         return found.ngm
     try:
         linear = spectral.without_controls(found.ngm, study.model.controls, _free_point(study))
+        require_exits(study, linear.value)
         return spectral.regular(linear, *tidied(study, linear.value, name_sums=False))
+    except Endless as endless:
+        raise Undefined("with the controls at 0, {}", endless.reason) from None
     except Undecided as failure:
-        pattern = "with the controls at 0, {}. To analyse that model, set them to 0 under {}"
-        raise Undecided(pattern, failure.reason, Code("[where]")) from None
+        advice = set_to_zero(study.model, study.model.controls)
+        raise Undecided("with the controls at 0, {}. To analyse that model, {}", failure.reason, advice) from None
 
 
 def _free_point(study: Study) -> dict[str, Rat]:
@@ -48,7 +52,7 @@ def _free_point(study: Study) -> dict[str, Rat]:
         point |= {state: total_value(study, total, limit) / total[state] for state in hosts[:1]}
     point |= {state: x for state, x in limit.items() if not any(state in total for total in totals)}
     if not all(point[state] for state in susceptibles(study)):
-        raise Undecided("the disease-free states form a continuum that the controlled model does not have")
+        raise Undecided("the disease-free states may form a continuum that the controlled model does not have")
     return {state: writer(study).tidy(x) for state, x in point.items()}
 
 

@@ -190,7 +190,9 @@ def lyapunov(study: Study, absent: Absent) -> Theorem[Expr]:
             " in the report's proof alone"
         )
     if (rest := _target(study, absent).rest) is None:
-        raise Undecided("the coordinates have no formula, so the function is given in the report's proof alone")
+        raise Undecided(
+            "no formula was found for the coordinates, so the function is given in the report's proof alone"
+        )
     formula = found.wording.function()
     return written(study.field, kernel.lyapunov(found.descent, rest, study.field.read(formula)), formula)
 

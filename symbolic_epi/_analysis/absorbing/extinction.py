@@ -52,8 +52,10 @@ def _require_one_resting_point(study: Study) -> None:
     moving = [
         x for x in kernel.uninfected_rates(found, rest, sick) if not kernel.settles(reckoner(study).signs, rest, x)
     ]
-    if any(c.relation == "=" for c in loose) or any(not any(rates.values()) for rates in moving):
+    if any(c.relation == "=" for c in loose):
         raise Undecided("the population is closed, so an outbreak may end at another disease-free state")
+    if still := [Sym(state) for rates in moving if not any(rates.values()) for state in rates]:
+        raise Undecided("only infection changes {}, so an outbreak may end at another disease-free state", still)
     if moving:
         raise Undecided("even without infection, {} may not return to this point", [Sym(x) for x in moving[0]])
     if loose:

@@ -76,7 +76,7 @@ def _weights(study: Study, given: Sequence[Criterion]) -> dict[str, Rat]:
         choices = [(not all(has_no_minus(field, w) for w in row), row) for row in _choices(study, block)]
         choices.sort(key=lambda choice: (choice[0], sum(map(tidy.cost, choice[1]))))
         if (chosen := next((row for _, row in choices if serves(row, growth)), None)) is None:
-            raise Undecided("the Perron vector has no short formula whose signs can be read")
+            raise Undecided("no formula for the Perron vector was found whose signs can be read")
         found |= zip(block, chosen, strict=True)
     return {ngm.infected[i]: found[i] for i in sorted(found)}
 
@@ -107,7 +107,7 @@ def weights(study: Study) -> dict[str, Rat]:
     if len(ngm.infected) > _MOST_STATES:
         raise Undecided("the Perron vector is written out for at most {} infected states", _MOST_STATES)
     if not fed_blocks(ngm.F, ngm.V):
-        raise Undecided("there are no new infections at the equilibrium, so there is no Perron vector")
+        raise Undecided("new infections lie on no cycle at the equilibrium, so no Perron vector is sought")
     with study.field.meter.attempt(_WORK):
         return _weights(study, given)
 
@@ -126,7 +126,9 @@ def lyapunov(study: Study) -> Theorem[Expr]:
     except Rejected:
         if len(strains(study)) == 1:
             raise
-        raise Undecided("the strains die out in turn, each by a function of its own") from None
+        raise Undecided(
+            "the strains are shown to die out in turn, and no one function was found for them all"
+        ) from None
 
 
 def never_grows(study: Study, function: Expr, given: Sequence[Criterion]) -> Theorem[Expr]:
