@@ -29,6 +29,7 @@ from symbolic_epi._analysis.rescaling import rescaled
 from symbolic_epi._analysis.results import Result, failed, formulas_in, proved
 from symbolic_epi._analysis.sensitivity.elasticity import elasticity, elasticity_at
 from symbolic_epi._analysis.series.named import is_series, series_result
+from symbolic_epi._analysis.special_case import with_special_cases
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.uncontrolled import without_controls
 from symbolic_epi._analysis.writing import writer
@@ -290,6 +291,7 @@ def exact(study: Study, name: str) -> Theorem[Any]:
     return theorem.entry(found, _keys(study, name, found.value, parse_request(name).indices, entry.labels))
 
 
+@with_special_cases
 def result(study: Study, numbers: Numbers, name: str) -> Result:
     """It raises InputError for a bad name, and nothing else."""
     request = parse_request(name)

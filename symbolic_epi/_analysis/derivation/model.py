@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
-from symbolic_epi._analysis.disease_free import free_point, other_free_points, outside_rate, outside_terms
+from symbolic_epi._analysis.disease_free import free_point, other_free_points
 from symbolic_epi._analysis.generation import setting
 from symbolic_epi._analysis.infected import Infected, infected
+from symbolic_epi._analysis.outside import outside_rate, outside_terms
 from symbolic_epi._analysis.reproduction import controlled
 from symbolic_epi._analysis.results import Result, definitions_for
 from symbolic_epi._analysis.setting import Bound, outflows, written_setting
