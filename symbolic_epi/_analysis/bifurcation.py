@@ -1,6 +1,8 @@
 """The bifurcation at Rc = 1, by the centre-manifold coefficients of Castillo-Chavez and Song."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from symbolic_epi._algebra import matrices
 from symbolic_epi._algebra.calculus import Point
@@ -26,6 +28,7 @@ from symbolic_epi._syntax.reasons import Undecided, Undefined
 from symbolic_epi._syntax.tree import FALSE, Condition, Expr, divide, multiply, number, power, subtract
 
 _LONG_VECTOR = 40  # terms
+_MOST_OTHER_ROUTES, _OTHER_ROUTES_WORK = 3, 8_000_000
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,11 @@ class Centre:
 
 @step
 def centre(study: Study) -> Centre:
-    field, found = study.field, generation(study)
     if len(strains(study)) != 1:
         if not strains(study):
             raise Undefined("new infections lie on no cycle at the disease-free equilibrium, so there is no threshold")
         raise Undecided("the strains have thresholds of their own, and only the case of one strain is covered")
-    rest, strain, live = found.rest.value, in_order(study, strains(study)[0]), found.rest.value.dynamics.live
-    totals = [total for total, _ in fixed_totals(study)]
-    if _zeros(study) > len(totals):
+    if _zeros(study) > len(fixed_totals(study)):
         cases = optional(eliminated, study, absent_with_only(study, 0))
         if cases and not cases.value.systems and not cases.provided:
             raise Undefined(
@@ -54,7 +54,27 @@ def centre(study: Study) -> Centre:
                 absence(study, absent_with_only(study, 0)).reason,
             )
         raise Undecided("the Jacobian has the eigenvalue 0 even off the threshold, as on a continuum of equilibria")
-    parameter, critical = _parameter(study)
+    first = _centre_along(study, *_parameter(study))
+    if _is_settled(first) or not first.critical.provided:
+        return first
+    # With several routes of infection, the sign of a may be plain once the rate of another has been solved for.
+    with study.field.meter.attempt(_OTHER_ROUTES_WORK):
+        return optional(_along_another, study, first.parameter) or first
+
+
+def _along_another(study: Study, tried: str) -> Centre | None:
+    others = (option for option in _options(study) if option[0] != tried)
+    tries = (optional(_centre_along, study, *option) for option in islice(others, _MOST_OTHER_ROUTES))
+    return next((found for found in tries if found and _is_settled(found)), None)
+
+
+def _is_settled(found: Centre) -> bool:
+    return found.crossing.value.signs(found.crossing.value.a) in (POSITIVE, NEGATIVE)
+
+
+def _centre_along(study: Study, parameter: str, critical: Theorem[Rat]) -> Centre:
+    field, rest, strain = study.field, generation(study).rest.value, in_order(study, strains(study)[0])
+    live, totals = rest.dynamics.live, [total for total, _ in fixed_totals(study)]
     point = Point(rest.signs, {field.index(parameter): critical.value})
     flat = [[point(entry) for entry in row] for row in rest.jacobian]
     kept = [[total.get(state, field.zero) for state in live] for total in totals]
@@ -71,24 +91,30 @@ def _zeros(study: Study) -> int:
 
 
 def _parameter(study: Study) -> tuple[str, Theorem[Rat]]:
-    """A rate of transmission: a parameter of F alone, best one whose critical value is always positive."""
+    """Best one whose critical value is always positive."""
+    options = []
+    for name, found in _options(study):
+        if not any(value == found.value for value, _ in found.provided):
+            return name, found
+        options.append((name, found))
+    if not options:
+        raise Undecided("no parameter of the new infections could be solved for at the threshold")
+    return options[0]
+
+
+def _options(study: Study) -> Iterator[tuple[str, Theorem[Rat]]]:
+    """The rates of transmission with their critical values, and first those that are parameters of F alone."""
     field, ngm = study.field, generation(study).ngm.value
     assert ngm.rest is not None
     others = [*ngm.rest.coordinates.values(), *(entry for row in ngm.V for entry in row)]
     elsewhere = {index for value in others for index in field.symbols(value)}
     in_F = {index for row in ngm.F for entry in row for index in field.symbols(entry)}
     moving = {index for x in ngm.rest.coordinates.values() for index in field.symbols(x)}
-    options = []
     for name in sorted(in_order(study, study.model.parameters), key=lambda name: field.index(name) in elsewhere):
         if field.index(name) in in_F - moving and (found := optional(solved_for, study, controlled(study), name)):
             slope = Point(ngm.signs, {}).gradient(controlled(study).radius.value.below[-1], field[name].variables)
             if all(ngm.signs(value) != POSITIVE for value in slope.values()):
-                options.append((name, found))
-                if not any(value == found.value for value, _ in found.provided):
-                    return name, found
-    if not options:
-        raise Undecided("no parameter of the new infections could be solved for at the threshold")
-    return options[0]
+                yield name, found
 
 
 def _null_vector(study: Study, rows: matrices.Rows, states: tuple[str, ...], unit: str) -> dict[str, Rat]:

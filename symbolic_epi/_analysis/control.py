@@ -101,5 +101,7 @@ def _for_all_strains(study: Study, whole: Number, parameter: str) -> Theorem[Exp
     except (Undecided, Undefined) as failure:
         if isinstance(failure, Undefined) and index not in field.symbols(whole.radius.value.value):
             raise
-        example = Code(f"critical({parameter}, {whole.parts[0].states[0]})")
-        raise Undecided("{}. Ask for one strain, as in {}", failure.reason, example) from None
+        for number in (number for number in whole.parts if optional(solved_for, study, number, parameter)):
+            example = Code(f"critical({parameter}, {number.states[0]})")
+            raise Undecided("{}. Ask for one strain, as in {}", failure.reason, example) from None
+        raise Undecided("{}", failure.reason) from None

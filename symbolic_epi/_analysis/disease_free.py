@@ -215,9 +215,11 @@ def impossibility(study: Study) -> Theorem[None] | None:
 def _refuse_outside_infection(study: Study) -> None:
     """A source that is empty at rest, such as a reservoir that was not counted as infected, is no obstacle."""
     hosts = {contact.substrate for contact in network(study).contacts}.intersection(susceptibles(study))
+    empty = dict.fromkeys(infected(study).states, study.field.zero)
     for term in outside_terms(study):
         for flow in (flow for flow in outside_flows(study, term) if hosts.issuperset(flow.carriers)):
-            if impossibility(study) or _impossible_unless(study, flow.carriers) == []:
+            cases = _explored(study, empty, flow.carriers)
+            if not cases.value.systems and not cases.provided:
                 raise _outside_infection(study, term, flow)
     if (outside := outside_terms(study)) and impossibility(study):
         raise _outside_infection(study, outside[0], outside_flows(study, outside[0])[0])

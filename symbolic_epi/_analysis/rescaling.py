@@ -51,9 +51,8 @@ def rescaled(study: Study) -> Theorem[Mapping[str, Expr]]:
     for index in totals:
         if any(index in field.read_terms(formula).variables for formula in rates.values()):
             if not (name := field.atoms[index].name):
-                raise Undecided(
-                    "the total that divides the states stays in the system: name it under {}", Code("[where]")
-                )
+                pattern = "the total that divides the states stays in the system: name it under {}, and use that in {}"
+                raise Undecided(pattern, Code("[where]"), Code("[rescale]"))
             variables[name] = field[name]
             rates[name] = rate(field[name])
     return kernel.rescaled(dynamics, variables, rates)
