@@ -162,7 +162,10 @@ def _underdetermined(study: Study) -> Undecided:
     totals = [] if fixed_totals(study) else conserved_totals(study, setting(study).dynamics.live, ())
     for total in totals:
         if healthy := [state for state in total if state not in infected(study).states]:
-            pattern = "{}. Since {} is conserved, delete the equation of {}, and define it under {} from that total"
+            pattern = (
+                "{}. Since {} is conserved, delete the equation of {} and any value that it is given, and define it"
+                " under {} from that total"
+            )
             return Undecided(pattern, fault, writer(study)(total_value(study, total)), Sym(healthy[0]), Code("[where]"))
     return Undecided("{}", fault)
 

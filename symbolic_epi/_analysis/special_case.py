@@ -5,6 +5,7 @@ model's values if those meet the relation. The reason names the relation, and gi
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any
@@ -213,7 +214,9 @@ def _rewritten(filler: Any, change: Callable[[Expr], Expr]) -> Any:
     """A reason, or a part of one, with each formula changed."""
     match filler:
         case Reason():
-            return Reason(filler.pattern, *(_rewritten(inner, change) for inner in filler.fillers))
+            reason = copy(filler)
+            reason.fillers = tuple(_rewritten(inner, change) for inner in filler.fillers)
+            return reason
         case list():
             return [_rewritten(item, change) for item in filler]
         case Condition():
