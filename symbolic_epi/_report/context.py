@@ -11,9 +11,10 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.results import Result, formulas_in
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._errors import InputError
+from symbolic_epi._report.attempts import AttemptingLedger
 from symbolic_epi._report.figures.gallery import Gallery, Picture
 from symbolic_epi._report.language import ENGLISH, Language
-from symbolic_epi._report.ledger import LONGEST_PRINTED, Ledger
+from symbolic_epi._report.ledger import LONGEST_PRINTED
 from symbolic_epi._report.typeset.notation import Notation
 from symbolic_epi._syntax.digits import exactly, rounded
 from symbolic_epi._syntax.parser import parse_expression
@@ -71,7 +72,7 @@ def variables(study: Study) -> dict[str, Any]:
     return {
         "model": study.model,
         "point": point,
-        "ledger": Ledger(study.field.definitions, study.field.root_coefficients),
+        "ledger": AttemptingLedger(study.field.definitions, study.field.root_coefficients),
         "digits": digits,
         "roughly": roughly,
         "length": length,

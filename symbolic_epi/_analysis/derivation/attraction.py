@@ -88,7 +88,10 @@ class AttractionSection:
 
 def attraction_section(desk: Desk, name: str, absent: Absent) -> AttractionSection:
     stable, function = desk(f"{name}.globally_stable"), desk(f"{name}.lyapunov")
-    return AttractionSection(stable, function, optional(_argument, desk.study, absent))
+    # A proof may cover fewer solutions than global stability asks for, and is then printed too.
+    is_found = optional(proof, desk.study, absent) is not None
+    argument = desk.part(f"{name}.attraction", _argument, desk.study, absent) if is_found else None
+    return AttractionSection(stable, function, argument)
 
 
 def _argument(study: Study, absent: Absent) -> Argument:

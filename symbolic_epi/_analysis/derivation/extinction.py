@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.signs import POSITIVE
 from symbolic_epi._analysis.absorbing.extinction import Extinction, extinction
 from symbolic_epi._analysis.absorbing.perron import linear_change, weights
 from symbolic_epi._analysis.absorbing.products import reckoner
@@ -17,7 +18,7 @@ from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.thresholds import with_thresholds
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.extinction import Stage, strict_term, uninfected_rates
-from symbolic_epi._proof.region import Product
+from symbolic_epi._proof.region import Product, slopes_of
 from symbolic_epi._syntax.tree import Compare, Expr, Sym, add, multiply, size
 
 _LONGEST_TERM = 90  # symbols
@@ -49,6 +50,7 @@ class Proof:
     infected: list[Expr]
     shortfalls: list[tuple[Expr, Expr]] | None
     blocks: list[list[Expr]]
+    is_irreducible: bool  # whether no link within a block can vanish
     is_in_turn: bool  # whether a shortfall counts on earlier blocks being gone
     lingering: list[Linger]
     settling: list[Settling]
@@ -64,25 +66,34 @@ class ExtinctionSection:
 
 def extinction_section(desk: Desk) -> ExtinctionSection:
     stable, lyapunov = desk("dfe.globally_stable"), desk("dfe.lyapunov")
-    if stable.status != "proved":
-        return ExtinctionSection(stable, lyapunov, None)
-    study = desk.study
+    proof = desk.part("extinction", _proof, desk.study, stable, lyapunov) if stable.status == "proved" else None
+    return ExtinctionSection(stable, lyapunov, proof)
+
+
+def _proof(study: Study, stable: Result, lyapunov: Result) -> Proof:
     found, sick = extinction(study), generation(study).ngm.value.infected
     region, gone = found.region.value, {study.field[state] for state in sick}
     at_threshold = stable.value.cases[0][0].relation == "<="
     fed = [stage for stage in found.stages if any(next(iter(stage)) in strain for strain in strains(study))]
-    proof = Proof(
+    return Proof(
         [named(study, wall.comparison) for wall in region.walls.values()],
         lines(study, region, (room for room in region.bounds if room not in absorbing(study).theorem.value.bounds)),
         symbols(sick),
         _shortfalls(study, found),
         [symbols(stage) for stage in found.stages],
+        all(_is_irreducible(study, stage) for stage in found.stages),
         any(not gone.isdisjoint(part.facts) for stage in found.stages for parts in stage.values() for part in parts),
         [_linger(study, found, stage) for stage in fed[:MOST_LINES] if at_threshold],
         [_settling(study, rates) for rates in uninfected_rates(region, free_rest(study).value, sick)],
         optional(_decrease, study) if lyapunov.status == "proved" else None,
     )
-    return ExtinctionSection(stable, lyapunov, proof)
+
+
+def _is_irreducible(study: Study, stage: Stage) -> bool:
+    ngm = generation(study).ngm.value
+    block = [ngm.infected.index(state) for state in stage]
+    links = (ngm.F[i][j] - ngm.V[i][j] for i in block for j in block if i != j and (ngm.F[i][j] or ngm.V[i][j]))
+    return all(ngm.signs.shows(link, POSITIVE) for link in links)
 
 
 def _term(study: Study, found: Extinction, part: Product) -> Expr:
@@ -111,9 +122,10 @@ def _linger(study: Study, found: Extinction, stage: Stage) -> Linger:
 def _settling(study: Study, rates: dict[str, Rat]) -> Settling:
     write, (state, rate) = writer(study), next(iter(rates.items()))
     shown = {x: write.checked(value) for x, value in rates.items()}
-    if rate.degree(index := study.field.index(state)) < 2 and index not in rate.denominator.variables:
-        return Settling(shown)
-    level = free_rest(study).value.coordinates[state]
+    rest, index = free_rest(study).value, study.field.index(state)
+    if len(rates) > 1 or rest.dynamics.is_constant(slopes_of(rest.dynamics, rate).values()):
+        return Settling(shown)  # the kernel takes a block of several states only if it is linear
+    level = rest.coordinates[state]
     speed = (rate - rate.substitute(index, level)) / (level - study.field[state])
     return Settling(shown, write.checked(speed), write.checked(level))
 

@@ -34,16 +34,20 @@ def illustrate(
     progress: Progress,
 ) -> Illustrations:
     """Results that it asks for join those of the derivation. The slow parts are made only for the chosen sections."""
-    desk = Desk(study, Numbers(study, study.model))
+    desk = Desk(study, Numbers(study, study.model), derivation.gaps)
     models = dict([(None, study.model), *scenarios.items()])
     desk.results = derivation.results
-    with progress("simulations"), study.field.meter.step(essential=True):
-        is_wanted = "simulation" in sections or "series" in sections
-        simulation = simulation_section(study, models, derivation.scenarios, until) if is_wanted else None
-    with progress("diagrams"), study.field.meter.step(essential=True):
-        flows, branches = flow_diagram(desk), branch_diagram(desk) if "numbers" in sections else Diagram[Branches](None)
-    with progress("sensitivity"), study.field.meter.step(essential=True):
-        sensitivity = sensitivity_section(desk)
-    with progress("series solutions"), study.field.meter.step(essential=True):
-        series = series_section(desk, simulation.until or None) if simulation and "series" in sections else None
-    return Illustrations(simulation, flows, branches, sensitivity, series)
+    reasons, simulation, series = desk.gaps.reasons, None, None
+    if "simulation" in sections or "series" in sections:
+        with progress("simulations"):
+            simulation = desk.part("simulation", simulation_section, study, models, derivation.scenarios, until)
+            simulation = simulation or SimulationSection([], [(None, reasons["simulation"])], 0, [], [])
+    with progress("diagrams"):
+        flows = desk.part("diagram", flow_diagram, desk) or Diagram(None)
+        branches = desk.part("branches", branch_diagram, desk) if "numbers" in sections else None
+    with progress("sensitivity"):
+        sensitivity = desk.part("sensitivity", sensitivity_section, desk)
+    if simulation and "series" in sections:
+        with progress("series solutions"):
+            series = desk.part("series", series_section, desk, simulation.until or None) or SeriesSection()
+    return Illustrations(simulation, flows, branches or Diagram(None), sensitivity, series)

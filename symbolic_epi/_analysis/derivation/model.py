@@ -1,6 +1,6 @@
 """The model as given, and its disease-free equilibrium."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.disease_free import free_point, other_free_points, outside_rate, outside_terms
@@ -31,52 +31,57 @@ class ModelSection:
 
 @dataclass(frozen=True)
 class FreeSection:
-    """`balances` are the equations that remain without infection. `without` is the number with no outside source."""
+    """`balances` are the equations that remain without infection. `without` is the number with no outside source.
+
+    `others` are checked equilibria, but they may have a negative coordinate, and there may be more.
+    """
 
     point: Result
     exists: Result
-    named: list[Expr]
-    balances: list[Expr]
-    sizes: list[tuple[Expr, Expr]]
-    emptied: list[Expr]
-    others: list[list[Expr]]
-    without: tuple[Expr, Expr] | None
+    named: list[Expr] = field(default_factory=list)
+    balances: list[Expr] = field(default_factory=list)
+    sizes: list[tuple[Expr, Expr]] = field(default_factory=list)
+    emptied: list[Expr] = field(default_factory=list)
+    others: list[list[Expr]] = field(default_factory=list)
+    without: tuple[Expr, Expr] | None = None
 
 
 def model_section(desk: Desk) -> ModelSection:
     study, model = desk.study, desk.study.model
     desk("equations")
-    found, named = optional(setting, study), optional(outflows, study)
+    found, named = desk.part("assumptions", setting, study), desk.part("outflows", optional, outflows, study)
     used = reachable(model.equations.values(), model.where)
     return ModelSection(
         symbols(name for name in model.where if name in used),
         found.bounds if found else (),
         symbols(state for state in model.states if state not in used),
         list(dict.fromkeys(rate for rate in (named.rates.values() if named else ()) if rate.name not in model.where)),
-        optional(infected, study),
-        [slip.reason for slip in optional(slips, study) or ()],
+        desk.part("states", optional, infected, study),
+        [slip.reason for slip in desk.part("slips", optional, slips, study) or ()],
         desk("rescaled") if model.rescale else None,
     )
 
 
 def free_section(desk: Desk) -> FreeSection:
-    study, point, exists = desk.study, desk("dfe"), desk("dfe.exists")
-    if point.status != "proved":
-        return FreeSection(point, exists, [], [], [], [], [], optional(_without_outside_source, study))
-    free, write = free_point(study), writer(study)
+    bare = FreeSection(desk("dfe"), desk("dfe.exists"))
+    if bare.point.status != "proved":
+        return replace(bare, without=desk.part("dfe.without", optional, _without_outside_source, desk.study))
+    return desk.part("dfe.solution", _with_steps, desk, bare) or bare
+
+
+def _with_steps(desk: Desk, bare: FreeSection) -> FreeSection:
+    study, free, write = desk.study, free_point(desk.study), writer(desk.study)
     atoms = [study.field.atoms[i] for x in free.rest.value.coordinates.values() if (i := x.as_variable()) is not None]
     others = optional(
         lambda: [list(map(write.checked, p.value.coordinates.values())) for p in other_free_points(study)]
     )
-    return FreeSection(
-        point,
-        exists,
-        symbols(atom.name for atom in atoms if atom.name in study.names.marks),
-        optional(_balances, study) or [],
-        [(write(total_value(study, size.total)), Sym(size.name)) for size in free.chosen.sizes],
-        symbols(free.chosen.emptied),
-        others or [],
-        None,
+    return replace(
+        bare,
+        named=symbols(atom.name for atom in atoms if atom.name in study.names.marks),
+        balances=desk.part("dfe.proof", _balances, study) or [],
+        sizes=[(write(total_value(study, size.total)), Sym(size.name)) for size in free.chosen.sizes],
+        emptied=symbols(free.chosen.emptied),
+        others=others or [],
     )
 
 
@@ -87,7 +92,7 @@ def _balances(study: Study) -> list[Expr]:
     for name in reachable(study.model.equations.values(), where):
         if name in where and not gone.keys().isdisjoint(names(where[name])):
             gone[name] = substitute(where[name], gone)
-    for state in (state for state in dynamics.live if state not in sick):
+    for state in dynamics.live:  # an infected state too, if an uninfected one feeds it
         own = terms(study)[state]
         if not study.field.is_zero(face(dynamics.rates[state])):
             found.append(substitute(add(*regrouped((term for term in own if face(term.value)), own)), gone))
@@ -103,7 +108,7 @@ def _without_outside_source(study: Study) -> tuple[Expr, Expr] | None:
     reduced = Study(replace(model, where={**model.where, rate: ZERO}, parameters=others, controls=()), study.budget)
     formula = controlled(reduced).checked.value
     definitions, roots = definitions_for(reduced, [formula])
-    if roots or setting(reduced).bounds != setting(study).bounds:
+    if roots or setting(reduced).bounds != setting(study).bounds or free_point(reduced).chosen.sizes:
         return None
     plain: dict[str, Expr] = {}
     for name, definition in definitions.items():

@@ -1,15 +1,18 @@
 """The numbers at the model's values and in each scenario."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
+from symbolic_epi._analysis.catalogue import entry_of
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.disease_free import parameters
+from symbolic_epi._analysis.endemic import Absent
+from symbolic_epi._analysis.overview import assumptions
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._numeric.roots import Complex
-from symbolic_epi._syntax.reasons import Reason
-from symbolic_epi._syntax.tree import Compare, Expr, Sym
+from symbolic_epi._syntax.reasons import Reason, Undecided, Undefined
+from symbolic_epi._syntax.tree import ZERO, Compare, Expr, Sym, all_of
 
 
 @dataclass(frozen=True)
@@ -22,41 +25,84 @@ class Branch:
 
 @dataclass(frozen=True)
 class Scenario:
-    """`name` is None for the model's own values. `lacking` are the equilibria that do not exist here."""
+    """`name` is None for the model's own values. `zeros` are the parameters that are 0.
+
+    Of the equilibria, `lacking` do not exist here, and `searched` were found by a search that can miss some.
+    """
 
     name: str | None
-    changes: list[tuple[Sym, Expr]]
-    missing: list[Expr]
-    broken: list[Compare]
-    numbers: list[tuple[str, Fraction]]
-    branches: list[Branch]
-    lacking: list[str]
-    unknown: list[tuple[str, Reason | None]]
-    results: list[Result]
+    changes: list[tuple[Sym, Expr]] = field(default_factory=list)
+    missing: list[Expr] = field(default_factory=list)
+    broken: list[Compare] = field(default_factory=list)
+    zeros: list[Expr] = field(default_factory=list)
+    numbers: list[tuple[str, Fraction]] = field(default_factory=list)
+    branches: list[Branch] = field(default_factory=list)
+    lacking: list[str] = field(default_factory=list)
+    searched: list[str] = field(default_factory=list)
+    unknown: list[tuple[str, Reason | None]] = field(default_factory=list)
+    results: list[Result] = field(default_factory=list)
+
+    @property
+    def part(self) -> str:
+        """Its name among the parts of a report."""
+        return "numbers" if self.name is None else f"numbers({self.name})"
 
 
 def scenario(desk: Desk, name: str | None, scalars: list[str], equilibria: list[str]) -> Scenario:
-    model, known = desk.study.model, parameters(desk.study)
-    changes = [(Sym(key), value) for key, value in model.scenarios.get(name or "", {}).items() if key in known]
-    changes = (
-        changes if name is not None else [(Sym(key), v) for key in known if (v := desk.numbers.values.given.get(key))]
+    study, values, known = desk.study, desk.numbers.values, parameters(desk.study)
+    if name is None:
+        changes = [(Sym(key), values.given[key]) for key in known if key in values.given]
+    else:
+        changes = [(Sym(key), value) for key, value in study.model.scenarios.get(name, {}).items() if key in known]
+    found = Scenario(
+        name,
+        changes,
+        missing=symbols(desk.numbers.missing(known)),
+        broken=optional(lambda: desk.numbers.broken) or [],
+        zeros=symbols(key for key in known if optional(values.number, study.field[key]) == 0),
+        numbers=[(scalar, desk(scalar).number) for scalar in scalars if desk(scalar).number is not None],
+        results=[desk(scalar) for scalar in scalars],
     )
-    missing = symbols(desk.numbers.missing(known))
-    branches, lacking, unknown, results = [], [], [], [desk(scalar) for scalar in scalars]
-    for label in equilibria if not missing else ():
-        found = desk(label)
-        is_absent = found.status == "undefined" and (not found.provided or optional(desk.numbers.meet, found.provided))
-        if found.number is None and not is_absent:
-            unknown.append((label, found.reason))
-        elif not found.number:
-            lacking.append(label)
+    for label in equilibria if not found.missing else ():
+        if desk(label).number:
+            _add_branches(desk, label, found)
         else:
-            spectrum = desk(f"{label}.eigenvalues")
-            spectra = spectrum.branches or [spectrum.number or []] * len(found.number)
-            for position, (point, eigenvalues) in enumerate(zip(found.number, spectra, strict=True), start=1):
-                branches.append(Branch(label, position if len(spectra) > 1 else None, point, eigenvalues))
-            results.append(spectrum)
-        results.append(found)
-    numbers = [(scalar, desk(scalar).number) for scalar in scalars if desk(scalar).number is not None]
-    broken = optional(lambda: desk.numbers.broken) or []
-    return Scenario(name, changes, missing, broken, numbers, branches, lacking, unknown, results)
+            _add_absence(desk, label, found)
+        found.results.append(desk(label))
+    return found
+
+
+def _add_branches(desk: Desk, label: str, found: Scenario) -> None:
+    points, spectrum = desk(label).number, desk(f"{label}.eigenvalues")
+    spectra = spectrum.branches or [spectrum.number or []] * len(points)
+    for position, (point, eigenvalues) in enumerate(zip(points, spectra, strict=True), start=1):
+        found.branches.append(Branch(label, position if len(spectra) > 1 else None, point, eigenvalues))
+    found.results.append(spectrum)
+    if not desk.numbers.is_complete(_absent_at(desk, label)):
+        found.searched.append(label)
+
+
+def _add_absence(desk: Desk, label: str, found: Scenario) -> None:
+    """There is none only if a theorem that covers these values says so, or an exact solution at them."""
+    result = desk(label)
+    try:
+        is_excluded = result.status == "undefined" and optional(_is_covered, desk, result)
+        if is_excluded or not desk.numbers.points(_absent_at(desk, label)):
+            found.lacking.append(label)
+        else:
+            found.unknown.append((label, None))
+    except Undecided as failure:
+        found.unknown.append((label, failure.reason))
+    except (Undefined, ArithmeticError):  # what is undefined in general need not be so at these values
+        found.unknown.append((label, None))
+
+
+def _absent_at(desk: Desk, label: str) -> Absent:
+    return entry_of(desk.study, label).at or ()
+
+
+def _is_covered(desk: Desk, result: Result) -> bool:
+    """Whether the values are admissible, and meet the result's proviso."""
+    positive = [Compare(Sym(name), ">", ZERO) for name in parameters(desk.study)]
+    conditions = [all_of([*positive, *assumptions(desk.study)]), result.provided]
+    return all(desk.numbers.meet(condition) for condition in conditions if condition)

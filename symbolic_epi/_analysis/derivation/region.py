@@ -1,7 +1,7 @@
 """The section on well-posedness, and the lines by which any bound on a total is proved."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import is_defined
@@ -16,6 +16,7 @@ from symbolic_epi._analysis.terms import regrouped, terms
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.region import Limit, Product, Region, change_of
 from symbolic_epi._syntax.tree import (
+    FALSE,
     ZERO,
     Compare,
     Expr,
@@ -70,17 +71,17 @@ class RegionSection:
     """
 
     name: Expr
-    has_gaps: bool
     nonnegative: Result
     region: Result
-    faces: list[tuple[Expr, Expr]]
-    failure: Failure | None
-    totals: list[tuple[Expr, Expr]]
-    needed: list[Line]
-    held: list[Line]
-    bounds: list[Line]
-    unbounded: list[Expr]
-    is_smooth: bool
+    has_gaps: bool = False
+    faces: list[tuple[Expr, Expr]] = field(default_factory=list)
+    failure: Failure | None = None
+    totals: list[tuple[Expr, Expr]] = field(default_factory=list)
+    needed: list[Line] = field(default_factory=list)
+    held: list[Line] = field(default_factory=list)
+    bounds: list[Line] = field(default_factory=list)
+    unbounded: list[Expr] = field(default_factory=list)
+    is_smooth: bool = False
 
 
 @step
@@ -206,21 +207,26 @@ def _failure(study: Study) -> Failure:
 
 
 def region_section(desk: Desk) -> RegionSection:
-    study, dynamics, seen = desk.study, setting(desk.study).dynamics, set[int]()
-    has_gaps = not all(is_defined(dynamics.signs, rate, seen) for rate in dynamics.rates.values())
-    results = Sym(study.names.letter("Omega", "Gamma", "Sigma")), has_gaps, desk("nonnegative"), desk("region")
-    if (within := optional(domain, study)) is None:
-        return RegionSection(*results, [], optional(_failure, study), [], [], [], [], [], False)
-    found = optional(absorbing, study)
+    name = Sym(desk.study.names.letter("Omega", "Gamma", "Sigma"))
+    bare = RegionSection(name, desk("nonnegative"), desk("region"))
+    if bare.nonnegative.status != "proved":
+        return bare
+    return desk.part("region.derivation", _with_steps, desk.study, bare) or bare
+
+
+def _with_steps(study: Study, bare: RegionSection) -> RegionSection:
+    if bare.nonnegative.value == FALSE:
+        return replace(bare, failure=_failure(study))
+    dynamics, within, found, seen = setting(study).dynamics, domain(study), optional(absorbing, study), set[int]()
     region = found.theorem.value if found else within.value
-    return RegionSection(
-        *results,
-        optional(_faces, study) or [],
-        None,
-        new_totals(study, [*region.walls.values(), *region.bounds.values()]),
-        lines(study, region, within.value.walls),
-        lines(study, region, (room for room in region.walls if room not in within.value.walls)),
-        lines(study, region, region.bounds),
-        symbols(region.unbounded),
-        region.is_smooth,
+    return replace(
+        bare,
+        has_gaps=not all(is_defined(dynamics.signs, rate, seen) for rate in dynamics.rates.values()),
+        faces=optional(_faces, study) or [],
+        totals=new_totals(study, [*region.walls.values(), *region.bounds.values()]),
+        needed=lines(study, region, within.value.walls),
+        held=lines(study, region, (room for room in region.walls if room not in within.value.walls)),
+        bounds=lines(study, region, region.bounds),
+        unbounded=symbols(region.unbounded),
+        is_smooth=region.is_smooth,
     )

@@ -77,10 +77,6 @@ class SensitivitySection:
 
 
 def sensitivity_section(desk: Desk) -> SensitivitySection | None:
-    return optional(_section, desk)
-
-
-def _section(desk: Desk) -> SensitivitySection | None:
     study, numbers, whole = desk.study, desk.numbers, desk("Rc")
     if whole.status not in ("proved", "numeric") or whole.value == ZERO or not (every := strains(study)):
         return None

@@ -13,8 +13,9 @@ from symbolic_epi._analysis.thresholds import as_comparison, with_thresholds
 from symbolic_epi._analysis.totals import total_value
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.conditions import assuming
-from symbolic_epi._proof.existence import Branches, is_unique, open_constraints, sign_changes
-from symbolic_epi._proof.theorem import Criterion
+from symbolic_epi._proof.elimination import Cases, Divide
+from symbolic_epi._proof.existence import Branches, existence, is_unique, open_constraints, sign_changes
+from symbolic_epi._proof.theorem import Criterion, Theorem
 from symbolic_epi._syntax.tree import ONE, Compare, Expr, Sym, polynomial, size, substitute
 
 _LONGEST_STEP = 70
@@ -41,12 +42,14 @@ class Solution:
     totals: list[tuple[Expr, Expr]]
     sums: list[Expr]
     steps: list[tuple[Expr, Expr | None, Expr | None]]
+    takes_remainders: bool  # whether one equation was divided by another to make it linear
     root: Expr | None
     root_meaning: Expr | None
     polynomial: Expr | None
     coefficients: list[Expr]
     given: list[Compare]  # conditions on the parameters that the table takes as met
     every_root_counts: bool  # whether each positive root gives an equilibrium
+    is_by_descartes: bool  # whether the rule of signs alone settles existence
     unique: bool
     substituted: bool
     table: list[SignRow]
@@ -84,16 +87,29 @@ def solution(study: Study, absent: Absent) -> Solution:
         [(write(total_value(study, total)), write.checked(value)) for total, value in fixed_totals(study)],
         [write(total_value(study, dict(total))) for _, total in cases.problem.combinations],
         steps,
+        _takes_remainders(eliminated(study, absent)),
         Sym(found.root) if found.root else None,
         Sym(labels[min(system.unknowns)]) if found.root else None,
         polynomial(coefficients, Sym(found.root)) if found.root else None,
         list(coefficients),
         [as_comparison(study, cases.dynamics.signs, c, strain_numbers(study)) for c in system.conditions if found.root],
         positive and optional(open_constraints, system) == [],
+        len(coefficients) != 3 or bool(optional(_is_by_descartes, found.branches)),
         bool(optional(is_unique, found.branches)),
         branches.substituted,
         (optional(_descartes, study, branches) or []) if positive else [],
     )
+
+
+def _takes_remainders(cases: Theorem[Cases]) -> bool:
+    assert cases.origin is not None
+    *_, moves = cases.origin.arguments
+    return any(isinstance(move, Divide) for move in moves)
+
+
+def _is_by_descartes(branches: Theorem[Branches]) -> bool:
+    """Where the kernel needs a quadratic's discriminant, its criteria have two cases."""
+    return len(existence(branches).value) < 2
 
 
 def _descartes(study: Study, branches: Branches) -> list[SignRow]:

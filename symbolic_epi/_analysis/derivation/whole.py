@@ -4,14 +4,11 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
+from symbolic_epi._analysis.derivation.bifurcation import BifurcationSection, bifurcation_section
 from symbolic_epi._analysis.derivation.equilibrium import EquilibriumSection, equilibrium_section
 from symbolic_epi._analysis.derivation.extinction import ExtinctionSection, extinction_section
-from symbolic_epi._analysis.derivation.generation import (
-    BifurcationSection,
-    GenerationSection,
-    bifurcation_section,
-    generation_section,
-)
+from symbolic_epi._analysis.derivation.gaps import Gaps
+from symbolic_epi._analysis.derivation.generation import GenerationSection, generation_section
 from symbolic_epi._analysis.derivation.model import FreeSection, ModelSection, free_section, model_section
 from symbolic_epi._analysis.derivation.numbers import Scenario, scenario
 from symbolic_epi._analysis.derivation.region import RegionSection, region_section
@@ -44,11 +41,13 @@ _LETTERS = {
 
 @dataclass(frozen=True)
 class Derivation:
+    """A section that could not be gathered keeps its results, but not its steps, and `gaps` says why."""
+
     letters: dict[str, Expr]
     variable: Expr
     live: list[Expr]
     model: ModelSection
-    region: RegionSection | None
+    region: RegionSection
     free: FreeSection
     generation: GenerationSection
     scalars: list[tuple[str, Expr | None, int | None]]  # each reproduction number's name, symbol and strain
@@ -61,46 +60,48 @@ class Derivation:
     final_size: Result | None
     scenarios: list[Scenario]
     results: dict[str, Result]
+    gaps: Gaps
 
 
 def derive(study: Study, scenarios: Mapping[str, ModelData], progress: Progress) -> Derivation:
     """The study must be new."""
     desk = Desk(study, Numbers(study, study.model))
     letters: dict[str, Expr] = {role: Sym(study.names.letter(*wishes)) for role, wishes in _LETTERS.items()}
-    variable, sick = Sym(eigenvalue_name(study)), optional(infected, study)
-    with progress("the disease-free equilibrium"), study.field.meter.step(essential=True):
+    variable, sick = Sym(eigenvalue_name(study)), desk.part("states", optional, infected, study)
+    with progress("the disease-free equilibrium"):
         model, free = model_section(desk), free_section(desk)
-    with progress("reproduction numbers"), study.field.meter.step(essential=True):
+    with progress("reproduction numbers"):
         generation = generation_section(desk, variable)
-        jacobian = optional(_jacobian, study) if len(study.states) <= LARGEST_MATRIX else None
-    with progress("stability of the disease-free equilibrium"), study.field.meter.step(essential=True):
-        exists = free.point.status == "proved"
-        free_stability = optional(stability_section, desk, "dfe", sick.states, variable) if sick and exists else None
-    equilibria = []
-    for state in [*single_strains(study)[:_MOST_STRAINS], None]:
-        with progress(f"only({state})" if state else "the endemic equilibrium"), study.field.meter.step(essential=True):
+        jacobian = desk.part("jacobian", _jacobian, study) if len(study.states) <= LARGEST_MATRIX else None
+    free_stability = None
+    if sick and free.point.status == "proved":
+        with progress("stability of the disease-free equilibrium"):
+            free_stability = desk.part("dfe.stability", stability_section, desk, "dfe", sick.states, variable)
+    equilibria, lone = [], desk.part("strains", single_strains, study) or []
+    for state in [*lone[:_MOST_STRAINS], None]:
+        with progress(f"only({state})" if state else "the endemic equilibrium"):
             equilibria.append(equilibrium_section(desk, state, variable))
-    with progress("the bifurcation"), study.field.meter.step(essential=True):
-        bifurcation = optional(bifurcation_section, desk)
+    with progress("the bifurcation"):
+        bifurcation = bifurcation_section(desk)
         closed = desk("endemic").status == "undefined" and desk("final_size").status == "proved"
-    with (
-        progress("well-posedness"),
-        study.field.meter.step(essential=True),
-    ):  # last, so that its names stay out of other formulas
-        region = optional(region_section, desk)
-    with progress("global stability of the disease-free equilibrium"), study.field.meter.step(essential=True):
-        extinction = optional(extinction_section, desk) if region and free_stability else None
-    scalars = _scalars(study)
-    with progress("numbers"), study.field.meter.step(essential=True):
+    with progress("well-posedness"):  # last, so that its names stay out of other formulas
+        region = region_section(desk)
+    with progress("global stability of the disease-free equilibrium"):
+        extinction = extinction_section(desk) if free.point.status == "proved" else None
+    scalars = desk.part("scalars", _scalars, study) or []
+    with progress("numbers"):
         names = [name for name, _, _ in scalars], ["dfe", *(section.name for section in equilibria)]
-        desks = {None: desk} | {name: Desk(study, Numbers(study, values)) for name, values in scenarios.items()}
-        numbers = [scenario(own, name, *names) for name, own in desks.items()]
-    live = optional(lambda: symbols(setting(study).dynamics.live)) or []
+        desks = {name: Desk(study, Numbers(study, values), desk.gaps) for name, values in scenarios.items()}
+        numbers = [
+            own.part(Scenario(name).part, scenario, own, name, *names) or Scenario(name)
+            for name, own in [(None, desk), *desks.items()]
+        ]
+    live = desk.part("states", lambda: symbols(setting(study).dynamics.live)) or []
     final_size = desk("final_size") if closed else None
-    unshown = [f"only({state})" for state in single_strains(study)[_MOST_STRAINS:]]
+    unshown = [f"only({state})" for state in lone[_MOST_STRAINS:]]
     return Derivation(
         letters, variable, live, model, region, free, generation, scalars, jacobian, free_stability, extinction,
-        equilibria, unshown, bifurcation, final_size, numbers, desk.results,
+        equilibria, unshown, bifurcation, final_size, numbers, desk.results, desk.gaps,
     )  # fmt: skip
 
 
