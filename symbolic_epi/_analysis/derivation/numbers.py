@@ -78,7 +78,7 @@ def _add_branches(desk: Desk, label: str, found: Scenario) -> None:
     for position, (point, eigenvalues) in enumerate(zip(points, spectra, strict=True), start=1):
         found.branches.append(Branch(label, position if len(spectra) > 1 else None, point, eigenvalues))
     found.results.append(spectrum)
-    if not desk.numbers.is_complete(_absent_at(desk, label)):
+    if optional(lambda: desk.numbers.is_complete(_absent_at(desk, label))) is False:
         found.searched.append(label)
 
 
