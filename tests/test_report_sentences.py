@@ -38,6 +38,11 @@ def test_with_a_conserved_total_zero_is_simple_only_on_its_level(said):
     assert "conserved" not in said("bifurcation endemic", SIR)
 
 
+def test_a_branch_is_not_taken_as_non_negative_where_a_state_can_fall_below_zero(said):
+    """At rest, Z is -c I/m."""
+    assert "the branch may have a negative coordinate" in said("bifurcation", f"{SIR}; Z' = -c*I - m*Z")
+
+
 def test_several_hosts_can_have_several_final_sizes(said):
     def relation(u):  # in the logarithms, with every size and g at 1, b1 = b2 = 2 and c = 1
         spent = 1 - np.exp(-u)
