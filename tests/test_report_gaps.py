@@ -14,7 +14,7 @@ from symbolic_epi._analysis.derivation.gaps import GapWarning
 
 SIR = model_text("S' = mu - beta*S*I - (mu + nu)*S; I' = beta*S*I - (gamma + mu)*I", "controls = ['nu']")
 SECTIONS = ["summary", "region", "dfe", "reproduction", "stability", "endemic", "bifurcation", "numbers", "sensitivity"]
-LEFT_OUT = "**A part of the report is left out here,**"
+LEFT_OUT = "**A part of the report is left out here:**"
 # For each function that gathers a part, the heading under which that part stands.
 GATHERERS = {
     "region.lines": "Positivity and boundedness",
@@ -61,7 +61,7 @@ def test_a_fault_in_one_part_leaves_the_theorems_of_the_others(tmp_path, monkeyp
     with pytest.warns(GapWarning, match="a fault in symbolic-epi .*KeyError: 'slip'"):
         sections = by_heading(report(tmp_path))
     assert list(sections) == list(intact)
-    assert f"{LEFT_OUT} as a fault in symbolic-epi" in sections.pop(heading)
+    assert f"{LEFT_OUT} a fault in symbolic-epi" in sections.pop(heading)
     if function != "region.lines":  # the proof of global stability needs the region
         assert all(text.count("**Theorem") == intact[name].count("**Theorem") for name, text in sections.items())
 
@@ -70,7 +70,7 @@ def test_a_proof_past_its_budget_leaves_its_theorem_and_its_certificate(tmp_path
     monkeypatch.setattr(bifurcation, "_centre_manifold", raising(OverBudget()))
     with pytest.warns(GapWarning, match="`bifurcation.proof` is left out, as .* `--budget`"):
         path = report(tmp_path, ["bifurcation"])
-    assert re.search(rf"(?s)forward: a stable.*{re.escape(LEFT_OUT)} as .* `--budget`", path.read_text("utf-8"))
+    assert re.search(rf"(?s)forward: a stable.*{re.escape(LEFT_OUT)} .* `--budget`", path.read_text("utf-8"))
     status, out, _ = run("verify", path.with_name("certificates.json"))
     assert (status, "\nbifurcation\n" in out) == (0, True)
 

@@ -72,6 +72,13 @@ def test_an_inferred_assumption_is_not_called_a_consequence_and_is_never_left_ou
     assert "assume $`p < 1`$, which the model does not state" in said("reproduction", shares)
 
 
+def test_an_agreement_shows_the_inferred_assumption_that_it_rests_on(said):
+    """With p = 2 the number is negative."""
+    text = said("errata", "S' = (1 - p)*L - b*S*I - m*S; I' = b*S*I - g*I", "[[claims]]\nthat = 'R0 > 0'")
+    assert "agrees, with a proviso" in text
+    assert "the proviso is ```math p < 1." in text
+
+
 def test_an_infected_state_that_is_fed_from_outside_the_list_has_an_equation_to_meet(said):
     text = said("dfe", "S' = L - b*S*I - m*S; E' = b*S*I - (k + m)*E; I' = k*E - g*I", "infected = ['I']")
     assert "0 = k E" in text

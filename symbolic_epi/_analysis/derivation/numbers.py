@@ -87,7 +87,7 @@ def _add_absence(desk: Desk, label: str, found: Scenario) -> None:
     result = desk(label)
     try:
         is_excluded = result.status == "undefined" and optional(_is_covered, desk, result)
-        if is_excluded or not desk.numbers.points(_absent_at(desk, label)):
+        if is_excluded or result.number is not None or not desk.numbers.points(_absent_at(desk, label)):
             found.lacking.append(label)
         else:
             found.unknown.append((label, None))
