@@ -11,9 +11,9 @@ from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof.conditions import implies, meaning
-from symbolic_epi._syntax.tree import Condition, Expr, Sym
+from symbolic_epi._syntax.tree import Condition, Expr, Relation, Sym
 
-_REVERSED = {"<": ">", ">": "<"}
+_REVERSED: dict[Relation, Relation] = {"<": ">", ">": "<"}
 
 
 @dataclass(frozen=True)
