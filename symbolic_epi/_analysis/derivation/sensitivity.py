@@ -78,7 +78,7 @@ class SensitivitySection:
 
 def sensitivity_section(desk: Desk) -> SensitivitySection | None:
     study, numbers, whole = desk.study, desk.numbers, desk("Rc")
-    if whole.status not in ("proved", "numeric") or whole.value == ZERO or not (every := strains(study)):
+    if whole.status not in ("proved", "numeric") or whole.value == ZERO or not (every := optional(strains, study)):
         return None
     letter = "Rc" if study.model.controls else "R0"
     titles = [f"{letter}({states[0]})" for states in every] if len(every) > 1 else [letter]
