@@ -11,11 +11,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from symbolic_epi._errors import InputError
 from symbolic_epi._syntax.reasons import Code, Undecided
 
-SECONDS_PER_BUDGET = 300
-_GRACE = 0.05  # seconds for each piece of work past the limit, which is enough to put together what is already known
+_GRACE = 0.02  # seconds for each piece of work past the limit, which is enough to put together what is already known
 
 
 @dataclass
@@ -38,12 +36,6 @@ class OutOfTime(Undecided):
 
 class Interruption(BaseException):
     """Like KeyboardInterrupt, it passes every handler that would try another method."""
-
-
-def seconds_for(timeout: float | None, budget: float) -> float:
-    if timeout is not None and not timeout > 0:
-        raise InputError(f"the timeout {timeout:g} is not a positive number", "Give it in seconds, as in --timeout 60.")
-    return SECONDS_PER_BUDGET * budget if timeout is None else timeout
 
 
 @contextmanager

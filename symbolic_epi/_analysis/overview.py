@@ -1,6 +1,7 @@
 """What stands beside every result: the assumptions in force, the warnings, and the results that matter most."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from symbolic_epi._analysis.endemic import absent_with_only
 from symbolic_epi._analysis.generation import setting
@@ -8,6 +9,8 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.reproduction import strains
 from symbolic_epi._analysis.slips import slips
 from symbolic_epi._analysis.study import Study, optional
+from symbolic_epi._analysis.timing import lay_groundwork, timed
+from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import Compare, Expr, reachable, substitute
 
@@ -27,14 +30,21 @@ def in_parameters(study: Study, assumed: Sequence[Compare]) -> list[Compare]:
 
 
 def notes(study: Study, numbers: Numbers) -> list[str]:
-    model, found = study.model, list(study.model.warnings)
+    found = list(study.model.warnings)
+    with suppress(Undecided), timed(study, share=1 / 4):
+        for note in _notes(study, numbers):
+            found.append(note)
+    return found
+
+
+def _notes(study: Study, numbers: Numbers) -> Iterator[str]:
     for slip in optional(slips, study) or ():
-        place = model.places.get(f"equations.{slip.state}")
-        found.append(f"{place}: {slip.reason}" if place else str(slip.reason))
+        place = study.model.places.get(f"equations.{slip.state}")
+        yield f"{place}: {slip.reason}" if place else str(slip.reason)
     if optional(lambda: numbers.keeps_its_jacobian) is False:
-        found.append("a value of 0, or an assumption met with equality, changes the linearisation that formulas use")
-    broken = optional(lambda: numbers.broken) or ()
-    return found + [f"the values do not meet the assumption {text(c)}, so formulas get no numbers" for c in broken]
+        yield "a value of 0, or an assumption met with equality, changes the linearisation that formulas use"
+    for comparison in optional(lambda: numbers.broken) or ():
+        yield f"the values do not meet the assumption {text(comparison)}, so formulas get no numbers"
 
 
 def single_strains(study: Study) -> list[str]:
@@ -44,6 +54,7 @@ def single_strains(study: Study) -> list[str]:
 
 
 def main_results(study: Study) -> list[str]:
+    lay_groundwork(study)
     every = optional(strains, study) or []
     letters = ["Rc", "R0"] if study.model.controls else ["R0"]
     by_strain = [f"{letter}({states[0]})" for letter in letters for states in every if len(every) > 1]

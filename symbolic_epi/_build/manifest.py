@@ -12,6 +12,7 @@ from symbolic_epi._build.stamps import Stamp, digest
 FORMAT = 1
 MANIFEST = "manifest.json"
 DATA = "json"  # the part that every run writes, whatever its formats
+CUT_SHORT = "the run reached its limit on time, so some results are undecided: raise it with --timeout"
 _LARGEST = 200_000_000
 _FILE = re.compile(r"(?:[\w-]+/)*[\w-][\w.-]*")
 _PARTS = {".json": DATA, ".svg": "md", ".md": "md", ".html": "html", ".docx": "docx"}
@@ -27,6 +28,10 @@ class Summary:
     proved: int
     results: int
     warnings: list[list[str]]
+
+    @property
+    def is_cut_short(self) -> bool:
+        return ["", CUT_SHORT] in self.warnings
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
+from warnings import catch_warnings, showwarning
+from contextlib import contextmanager
+from symbolic_epi._analysis.derivation.gaps import GapWarning
 
 from symbolic_epi._analysis.overview import notes
+from symbolic_epi._analysis.timing import run_limit
 from symbolic_epi._api import prepare
-from symbolic_epi._build.manifest import Summary
+from symbolic_epi._build.manifest import CUT_SHORT, Summary
 from symbolic_epi._errors import InputError
 from symbolic_epi._model import ModelData
 from symbolic_epi._report.files import report_files
@@ -42,10 +46,25 @@ class Failure:
         return cls(f"a fault in symbolic-epi stopped the work ({type(error).__name__})\n{trace}")
 
 
+@contextmanager
+def _gaps() -> Iterator[list[str]]:
+    """The messages about the parts that a report leaves out, which are told like its other warnings."""
+    messages: list[str] = []
+    with catch_warnings(record=True) as caught:
+        yield messages
+    for warning in caught:
+        if issubclass(warning.category, GapWarning):
+            messages.append(str(warning.message))
+        else:
+            showwarning(warning.message, warning.category, warning.filename, warning.lineno)
+
+
 def rendered(model: ModelData, options: Options) -> Rendered | Failure:
     try:
-        warnings = notes(*prepare(replace(model, warnings=()), None, {}, options.budget))
-        files = report_files(model, options, partial(announced, model.name))
+        with run_limit(options.timeout, options.budget) as limit, _gaps() as gaps:
+            warnings = notes(*prepare(replace(model, warnings=()), None, {}, options.budget))
+            files = report_files(model, options, partial(announced, model.name))
+        warnings += [gap for gap in gaps if "--timeout" not in gap] + [CUT_SHORT] * limit.was_reached
         results = json.loads(files["results.json"])["results"]
         summary = Summary(
             model.title,

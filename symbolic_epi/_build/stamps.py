@@ -37,12 +37,12 @@ def model_digest(model: ModelData) -> str:
 
 
 def options_digest(options: Options) -> str:
-    """Each format is stamped by itself, so the choice of formats is left out."""
+    """Each format is stamped by itself, so the choice of formats is left out. So is the limit on time."""
     try:
         templates = _contents(options.templates, ".jinja") if options.templates else {}
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}", "Check the folder of templates.") from None
-    return digest_of([replace(options, formats=Options().formats, templates=None), templates])
+    return digest_of([replace(options, formats=Options().formats, templates=None, timeout=None), templates])
 
 
 @cache

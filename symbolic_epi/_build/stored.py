@@ -37,7 +37,9 @@ class Stored:
 
     def is_current(self, confirmed: Collection[str]) -> bool:
         """Written from these inputs, or `confirmed` to be as if it were, and untouched since."""
-        return (manifest := self.manifest) is not None and all(
+        if (manifest := self.manifest) is None or manifest.summary.is_cut_short:
+            return False
+        return all(
             (manifest.parts.get(part) == self._stamp or self._token(manifest, part) in confirmed)
             and (files := manifest.files_of(part))
             and all(has_digest(self.folder / name, hashed) for name, hashed in files.items())

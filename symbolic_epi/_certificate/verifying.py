@@ -22,6 +22,7 @@ from symbolic_epi._proof.conditions import check_proviso
 from symbolic_epi._proof.existence import Branches
 from symbolic_epi._proof.spectral import Radius
 from symbolic_epi._proof.theorem import Subject, Theorem, require
+from symbolic_epi._proof.trusted import Trusted
 from symbolic_epi._syntax.reasons import NoResult
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import TRUE, Add, Compare, Condition, Expr, Sym, polynomial, reachable
@@ -42,6 +43,7 @@ class Statement:
     sentence: str
     value: Any
     provisos: list[str]
+    trusts: list[str]
 
 
 @dataclass(frozen=True)
@@ -199,7 +201,8 @@ def _statement(replay: Replay, speaker: Speaker, name: str, step: int, value: An
         f"{speaker.value(divisor)} != 0" for divisor in _vanishing(replay, doubts.divisors, theorem.subject, condition)
     )
     stated = f"({text(condition)})" if others and len(condition.cases) > 1 else text(condition)
-    statement = Statement(name, sentence, value, [stated] * bool(provided) + others)
+    trusts = [result.value for result in Trusted if result in theorem.statement.trusts]
+    statement = Statement(name, sentence, value, [stated] * bool(provided) + others, trusts)
     printed = [
         statement.provisos,
         speaker.context(),

@@ -11,6 +11,7 @@ from typing import Literal
 
 import numpy as np
 
+from symbolic_epi._algebra.clock import check_time
 from symbolic_epi._numeric.vector_field import Array, System
 
 _MOST_STEPS, _SHORTEST_STEP = 500, 1e-6
@@ -99,6 +100,7 @@ class Curve:
     def _run(self, tangent: Array, span: Array, stride: Callable[[Array, Array], float]) -> list[Array]:
         path, highest, step, first = [self._seed], self._seed, 0.1, tangent
         for _ in range(_MOST_STEPS):
+            check_time()
             place, point = path[-1], self._point(path[-1])
             velocity = np.zeros(len(point))
             velocity[self._present] = point[self._present] * tangent

@@ -11,6 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
+from symbolic_epi._algebra.clock import check_time
 from symbolic_epi._numeric.batches import Array
 
 _DECADE = [Fraction(x) for x in ("1", "1.2", "1.5", "1.7", "2", "2.5", "3", "4", "5", "6", "7", "8")]
@@ -75,6 +76,7 @@ def search(judge: Ground, draws: int, generations: int) -> Iterator[dict[int, Ar
     best = np.argsort(margins, axis=0, kind="stable")[(chain // margins.shape[1]) ** 2 % draws, guide]
     points, heights = points[best], margins[best, guide]
     for _ in range(generations):
+        check_time()
         children = _on_ladder(points[:, None] + _moves(random, width))
         sorts, margins = judge(children.reshape(-1, width))
         if sorts.any():

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from symbolic_epi._algebra.clock import check_time
 from symbolic_epi._numeric.expansion import Expansion
 from symbolic_epi._numeric.ode import Ending, Path
 from symbolic_epi._numeric.program import FLOATS
@@ -23,6 +24,7 @@ def multistage_adomian(system: System, start: Array, times: Array, between: int 
     ending: Ending = "complete"
     try:
         for length in (np.diff(times) / between).tolist():
+            check_time()
             point = rows[-1]
             for _ in range(between):
                 point = _stage(polynomials, point, length)

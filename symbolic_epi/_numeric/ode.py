@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from symbolic_epi._algebra.clock import check_time
 from symbolic_epi._numeric.turning_points import Outline, Step
 from symbolic_epi._numeric.vector_field import Array, Logarithmic, System
 
@@ -72,6 +73,7 @@ def steps(system: System, start: Array, until: float, tolerance: float, floor: A
     try:
         solver = _solver(system, 0.0, start, until, tolerance, floor)
         for _ in range(most):
+            check_time()
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.simplefilter("ignore")
                 solver.step()

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
+from symbolic_epi._algebra.clock import check_time
 from symbolic_epi._numeric.balls import settled
 from symbolic_epi._numeric.program import FIELD_OPERATIONS
 from symbolic_epi._numeric.series import Problem
@@ -67,6 +68,7 @@ def _advanced(rates: Callable[[Point], Point], floors: Point, point: Point, span
     """The method of Gragg, Bulirsch and Stoer. A step that does not settle is taken in two halves."""
     first, above = rates(point), list[Point]()
     for k in range(1, _COLUMNS + 1):
+        check_time()
         step = span / k
         before, now = point, [x + step / 2 * slope for x, slope in zip(point, first, strict=True)]
         for _ in range(2 * k - 1):

@@ -27,7 +27,8 @@ def _block(heading: str, lines: list[str]) -> str:
 def _statement(statement: Statement) -> str:
     lines = [f"  {line}" for line in _lines(statement.value)]
     provisos = [f"provided that {' and '.join(statement.provisos)}"] if statement.provisos else []
-    return _block(statement.name, [statement.sentence, *lines, *provisos])
+    trusts = [f"Its proof trusts {'; '.join(statement.trusts)}."] if statement.trusts else []
+    return _block(statement.name, [statement.sentence, *lines, *provisos, *trusts])
 
 
 def _lines(value: Any) -> list[str]:

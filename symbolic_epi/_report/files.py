@@ -13,6 +13,7 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.overview import assumptions
 from symbolic_epi._analysis.simulation import checked_time
 from symbolic_epi._analysis.study import Study, optional
+from symbolic_epi._analysis.timing import checked_timeout, run_limit
 from symbolic_epi._check.checker import reserve_names
 from symbolic_epi._check.findings import findings, questions
 from symbolic_epi._errors import InputError
@@ -36,6 +37,7 @@ from symbolic_epi._syntax.tree import Sym
 def checked_options(options: Options) -> Options:
     """Raises InputError for what no model could be reported with."""
     language_of(options.lang)
+    checked_timeout(options.timeout)
     if options.templates is not None:
         check_folder(options.templates, template_folder())
     sections, formats = chosen_sections(options), checked_formats(options.formats)
@@ -47,7 +49,8 @@ def checked_options(options: Options) -> Options:
 def report_files(model: ModelData, options: Options, progress: Progress = nullcontext) -> dict[str, str | bytes]:
     """Each file's name and content."""
     try:
-        return _files(model, options, progress)
+        with run_limit(options.timeout, options.budget):
+            return _files(model, options, progress)
     except NoResult as failure:
         remedy = "Raise --budget, or ask for single results with show."
         raise InputError(f"no report can be written for {model.name}, as {failure}", remedy) from None

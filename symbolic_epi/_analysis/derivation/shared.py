@@ -8,6 +8,7 @@ from symbolic_epi._analysis.derivation.gaps import Gaps
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.study import Study
+from symbolic_epi._analysis.timing import timed
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Expr, Sym
 
@@ -37,7 +38,7 @@ class Desk:
     ) -> Part | None:
         """Gather one part of the report, on a budget of its own. If that fails, it is None and one of the `gaps`."""
         try:
-            with self.study.field.meter.step(essential=True):
+            with timed(self.study, essential=True):
                 return gather(*arguments, **keywords)
         except (ArithmeticError, RecursionError):
             failure = Undecided("a formula divides by zero or nests too deeply")
