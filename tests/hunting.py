@@ -180,7 +180,7 @@ def random_claims(made, system, draw, count):
         link = draw.choice(["if", "if", "iff", ""])
         given = joined(bound if draw.random() < 0.75 else test)
         claims.append(f"{joined(test)} {link} {given}" if link else joined(test))
-    results = show(made.text, "Rc", "endemic")["results"]
+    results = show(made.text, "Rc", *["endemic"] * (len(made.strains) == 1))["results"]
     for name, result in results.items():
         if result["status"] == "proved" and "root" not in result:
             state, formula = draw.choice(list(_written_out(result).items()))

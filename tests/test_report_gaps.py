@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from cases import load, model_text, run
+from cases import as_file, load, model_text, run
 
 from symbolic_epi import InputError, analyze
 from symbolic_epi._algebra.budget import OverBudget
@@ -73,6 +73,14 @@ def test_a_proof_past_its_budget_leaves_its_theorem_and_its_certificate(tmp_path
     assert re.search(rf"(?s)forward: a stable.*{re.escape(LEFT_OUT)} .* `--budget`", path.read_text("utf-8"))
     status, out, _ = run("verify", path.with_name("certificates.json"))
     assert (status, "\nbifurcation\n" in out) == (0, True)
+
+
+@pytest.mark.filterwarnings("default")
+def test_the_command_warns_of_a_missing_part_and_succeeds(tmp_path, monkeypatch):
+    monkeypatch.setattr(bifurcation, "_centre_manifold", raising(OverBudget()))
+    with as_file(SIR) as path:
+        status, _, err = run("report", path, "-o", tmp_path, "--format", "md", "--sections", "bifurcation")
+    assert (status, err.count("warning: model: the part `bifurcation.proof` is left out")) == (0, 1)
 
 
 def test_a_fault_in_one_result_makes_it_undecided(tmp_path, monkeypatch):

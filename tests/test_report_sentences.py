@@ -62,6 +62,7 @@ def test_a_vaccinated_host_with_a_vector_gets_every_section(said):
         A' = (S + e*V)*(1 - p)*b*Y - (g + a + m)*A; I' = (S + e*V)*p*b*Y + a*A - (g + m)*I;
         X' = n - (c*A + d*I)*X - (n + u)*X; Y' = (c*A + d*I)*X - (n + u)*Y"""
     text = said("reproduction bifurcation", equations, "controls = ['q', 'v', 'a', 'u']")
+    assert "undecided" not in text
     assert r"With the other parameters fixed, $`\mathcal{R}_c = 1`$" in text
     assert r"takes $`\mathcal{R}_c`$ through $`1`$" in text
 

@@ -163,7 +163,11 @@ class Field:
             root = Fraction(int(fmpz(value.numerator).root(order)), int(fmpz(value.denominator).root(order)))
             if root**order == value:
                 return self.constant(root)
-        return self.atom("radical", (radicand,), order)
+        # A formula that is read again may have gained an abbreviation, and two atoms could not be seen to be equal.
+        known = (atom for atom in self.atoms if atom.kind == "radical" and atom.order == order)
+        same = (atom.value for atom in known if self.equal(atom.parts[0], radicand))
+        exact = self._by_meaning.get(("radical", (radicand,), order))
+        return exact or next(same, None) or self._new("radical", (radicand,), order=order)
 
     def apply(self, kind: Kind, arguments: tuple[Rat, ...]) -> Rat:
         first, numbers = arguments[0], [n for argument in arguments if (n := argument.as_number()) is not None]

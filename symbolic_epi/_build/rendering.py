@@ -64,7 +64,7 @@ def rendered(model: ModelData, options: Options) -> Rendered | Failure:
         with run_limit(options.timeout, options.budget) as limit, _gaps() as gaps:
             warnings = notes(*prepare(replace(model, warnings=()), None, {}, options.budget))
             files = report_files(model, options, partial(announced, model.name))
-        warnings += [gap for gap in gaps if "--timeout" not in gap] + [CUT_SHORT] * limit.was_reached
+        warnings += [f"{model.name}: {gap}" for gap in gaps if "--timeout" not in gap] + [CUT_SHORT] * limit.was_reached
         results = json.loads(files["results.json"])["results"]
         summary = Summary(
             model.title,

@@ -62,7 +62,10 @@ def _files(model: ModelData, options: Options, progress: Progress) -> dict[str, 
     scenarios = {name: with_values(model, name, {}) for name in model.scenarios}
     derivation = derive(study, scenarios, progress)
     shown = illustrate(study, derivation, scenarios, options.until, _needed(options), progress)
-    checked = findings(study, model, model.claims, progress)
+    try:
+        checked = findings(study, model, model.claims, progress)
+    except Exception as error:
+        checked, derivation.gaps.reasons["errata"] = [], derivation.gaps.excuse("errata", error)
     numbers = {found.name: found.results for found in derivation.scenarios if found.name is not None}
     data = {  # before the templates, which may ask for more results
         "results.json": as_json(parameters(study), assumptions(study), derivation.results.values(), numbers),
