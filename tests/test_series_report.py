@@ -8,12 +8,12 @@ import pytest
 from cases import load, model_text, source
 from oracle import Scope, close
 
+from symbolic_epi._algebra.balls import exact
 from symbolic_epi._analysis.derivation.series import series_section
 from symbolic_epi._analysis.derivation.shared import Desk
 from symbolic_epi._analysis.series.named import coefficients
 from symbolic_epi._api import analyze, prepare
 from symbolic_epi._numeric import series
-from symbolic_epi._numeric.balls import exact
 from symbolic_epi._syntax.text import text
 
 SIS = "S' = g*I - beta*S*I; I' = beta*S*I - g*I"

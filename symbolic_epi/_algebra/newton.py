@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from flint import arb, arb_mat, ctx
 
+from symbolic_epi._algebra.balls import Real
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._numeric.balls import Real
-from symbolic_epi._numeric.values import Values
+from symbolic_epi._algebra.values import Values
 
 
 def enclosed(

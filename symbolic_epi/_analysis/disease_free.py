@@ -6,9 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.balls import precisely
 from symbolic_epi._algebra.calculus import Point, simplest_radical
 from symbolic_epi._algebra.graphs import components, reach, reverse
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.roots import eigenvalues
 from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE
 from symbolic_epi._analysis.bounds import demand, demand_real
 from symbolic_epi._analysis.infected import infected
@@ -21,8 +23,6 @@ from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Flow, Term
 from symbolic_epi._analysis.totals import Total, conserved_totals, total_value
 from symbolic_epi._analysis.writing import writer
-from symbolic_epi._numeric.balls import precisely
-from symbolic_epi._numeric.roots import eigenvalues
 from symbolic_epi._proof.dynamics import Rest, equilibrium
 from symbolic_epi._proof.elimination import Cases, Problem, System, explore, no_solution
 from symbolic_epi._proof.theorem import Theorem

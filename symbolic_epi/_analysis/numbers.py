@@ -13,10 +13,13 @@ from typing import TypeVar
 from flint import arb, ctx, fmpq
 
 from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.balls import NoNumber, Real, exact, precisely, settled
 from symbolic_epi._algebra.budget import STEP_WORK
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.roots import Complex, eigenvalues, right_quotient
 from symbolic_epi._algebra.signs import ALLOWED, NONNEGATIVE, POSITIVE
+from symbolic_epi._algebra.values import Values
 from symbolic_epi._analysis.disease_free import free_point
 from symbolic_epi._analysis.endemic import Absent, eliminated, fixed_totals, problems
 from symbolic_epi._analysis.equilibria import equilibrium, is_free
@@ -29,12 +32,9 @@ from symbolic_epi._analysis.setting import written_setting
 from symbolic_epi._analysis.solver import Strategy
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._model import ModelData
-from symbolic_epi._numeric.balls import NoNumber, Real, exact, precisely, settled
-from symbolic_epi._numeric.roots import Complex, eigenvalues, right_quotient
-from symbolic_epi._numeric.systems import Solver, bisected, is_polynomial, sign_of
-from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.dynamics import general_jacobian
 from symbolic_epi._proof.elimination import Cases, explore
+from symbolic_epi._proof.solutions import Solver, bisected, is_polynomial, sign_of
 from symbolic_epi._proof.spectral import Splitting
 from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.digits import rounded

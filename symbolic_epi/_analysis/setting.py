@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from symbolic_epi._algebra.signs import NONZERO
+from symbolic_epi._algebra.values import Values
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Term, regrouped, terms
 from symbolic_epi._errors import InputError
-from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.dynamics import Dynamics
 from symbolic_epi._syntax.reasons import Reason
 from symbolic_epi._syntax.text import text

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from symbolic_epi._algebra.balls import NoNumber
 from symbolic_epi._analysis.disease_free import free_point
 from symbolic_epi._analysis.endemic import fixed_totals
 from symbolic_epi._analysis.infected import infected
@@ -14,7 +15,6 @@ from symbolic_epi._analysis.populations import populations
 from symbolic_epi._analysis.reproduction import strains
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.terms import every_term
-from symbolic_epi._numeric.balls import NoNumber
 from symbolic_epi._numeric.vector_field import Array, System
 from symbolic_epi._syntax.reasons import Code, NoResult, sentence
 from symbolic_epi._syntax.tree import Sym, reachable

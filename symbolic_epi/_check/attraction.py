@@ -2,6 +2,7 @@
 
 from itertools import chain, islice
 
+from symbolic_epi._algebra.balls import settled
 from symbolic_epi._analysis.absorbing.extinction import globally_stable_where
 from symbolic_epi._analysis.absorbing.positivity import domain
 from symbolic_epi._analysis.disease_free import other_free_points
@@ -12,7 +13,6 @@ from symbolic_epi._analysis.study import optional
 from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.refuting import described, near_a_backward_crossing, sample_count
 from symbolic_epi._check.verdicts import Sample, Verdict, decided
-from symbolic_epi._numeric.balls import settled
 from symbolic_epi._proof.claims.counterexamples import fails_by_rival, is_met
 from symbolic_epi._proof.claims.instance import Branch, Instance
 from symbolic_epi._proof.claims.meaning import Judgement

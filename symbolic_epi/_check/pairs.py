@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from symbolic_epi._algebra.balls import NotReal
 from symbolic_epi._algebra.budget import STEP_WORK
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.samples import Sampler
 from symbolic_epi._check.verdicts import Sample
-from symbolic_epi._numeric.balls import NotReal
 from symbolic_epi._proof.claims import equalities
 from symbolic_epi._proof.claims.equalities import Equal
 from symbolic_epi._proof.claims.instance import Instance

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from symbolic_epi._algebra.roots import Complex
 from symbolic_epi._analysis import catalogue
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._check.edits import Edit
@@ -13,7 +14,6 @@ from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.samples import Sampler, to_digits
 from symbolic_epi._check.scalars import Erratum, as_repair
 from symbolic_epi._check.verdicts import Part, Verdict, decided
-from symbolic_epi._numeric.roots import Complex
 from symbolic_epi._proof.claims.printed import Computed, Printed, as_printed, judged
 from symbolic_epi._syntax.claims import Side, leaves, result_name
 from symbolic_epi._syntax.digits import exactly, rounded

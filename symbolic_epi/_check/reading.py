@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
+from symbolic_epi._algebra.balls import exact
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.catalogue import vocabulary
 from symbolic_epi._analysis.disease_free import parameters
@@ -16,10 +17,9 @@ from symbolic_epi._check.language import COORDINATES, ClaimParser
 from symbolic_epi._check.samples import Sampler
 from symbolic_epi._check.verdicts import Question, Sample
 from symbolic_epi._model import ModelData
-from symbolic_epi._numeric.balls import exact
-from symbolic_epi._numeric.systems import sign_of
 from symbolic_epi._proof.claims.meaning import Meaning
 from symbolic_epi._proof.dynamics import Dynamics
+from symbolic_epi._proof.solutions import sign_of
 from symbolic_epi._syntax.claims import Assertion, Form, formulas_of
 from symbolic_epi._syntax.tree import Expr, Sym, names, reachable, substitute
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
+from symbolic_epi._algebra.balls import precisely, settled
 from symbolic_epi._algebra.budget import Meter
-from symbolic_epi._numeric.balls import precisely, settled
 from symbolic_epi._numeric.series import MOST_BITS, PRINTABLE_BITS, TooLong, bits
 
 

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
+from symbolic_epi._algebra.balls import settled
 from symbolic_epi._algebra.clock import check_time
-from symbolic_epi._numeric.balls import settled
 from symbolic_epi._numeric.program import FIELD_OPERATIONS
 from symbolic_epi._numeric.series import Problem
 

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_poly
 
+from symbolic_epi._algebra.balls import exact
 from symbolic_epi._algebra.budget import Meter
-from symbolic_epi._numeric.balls import exact
 from symbolic_epi._numeric.expansion import Expansion
 from symbolic_epi._numeric.program import FIELD_OPERATIONS, Arithmetic, Program
 from symbolic_epi._syntax.reasons import Undecided

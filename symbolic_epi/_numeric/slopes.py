@@ -7,10 +7,10 @@ from typing import Any
 
 from flint import arb, arb_mat, fmpq
 
+from symbolic_epi._algebra.balls import Imprecise, NoNumber, Real, settled
 from symbolic_epi._algebra.field import Atom
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._numeric.balls import Imprecise, NoNumber, Real, settled
-from symbolic_epi._numeric.values import Values
+from symbolic_epi._algebra.values import Values
 
 _SHIFT = fmpq(1, 10**29)  # above the error of a settled number
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from symbolic_epi._algebra.roots import Complex
 from symbolic_epi._analysis.catalogue import entry_of
 from symbolic_epi._analysis.derivation.shared import Desk, symbols
 from symbolic_epi._analysis.disease_free import parameters
@@ -10,7 +11,6 @@ from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.overview import assumptions
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.study import optional
-from symbolic_epi._numeric.roots import Complex
 from symbolic_epi._syntax.reasons import Reason, Undecided, Undefined
 from symbolic_epi._syntax.tree import ZERO, Compare, Expr, Sym, all_of
 

@@ -12,8 +12,11 @@ from itertools import islice
 from typing import Literal
 
 from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.balls import exact, precisely
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.roots import Complex, eigenvalues
 from symbolic_epi._algebra.signs import NONZERO
+from symbolic_epi._algebra.values import Values
 from symbolic_epi._analysis.disease_free import parameters
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium
@@ -22,9 +25,6 @@ from symbolic_epi._analysis.local.causes import Cause, cause_of
 from symbolic_epi._analysis.local.families import kind_of, parametrisations
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._numeric.balls import exact, precisely
-from symbolic_epi._numeric.roots import Complex, eigenvalues
-from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.elimination import System
 from symbolic_epi._proof.instability import Growth, unstable_point
 from symbolic_epi._proof.theorem import Criterion, Theorem

@@ -3,6 +3,7 @@
 from difflib import get_close_matches
 from fractions import Fraction
 
+from symbolic_epi._algebra.balls import NoNumber
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import ANY
 from symbolic_epi._analysis.disease_free import parameters
@@ -14,7 +15,6 @@ from symbolic_epi._analysis.sensitivity.elasticity_numbers import elasticities_a
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._errors import InputError
-from symbolic_epi._numeric.balls import NoNumber
 from symbolic_epi._proof import sensitivity
 from symbolic_epi._proof.sensitivity import Variation
 from symbolic_epi._proof.theorem import Theorem, written

@@ -6,6 +6,7 @@ from fractions import Fraction
 from flint import arb, fmpq
 
 from symbolic_epi._algebra import matrices
+from symbolic_epi._algebra.balls import NoNumber, Real, exact, precisely, settled
 from symbolic_epi._algebra.graphs import components
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._analysis.generation import generation
@@ -13,7 +14,6 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.reproduction import basic, controlled, strains
 from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.uncontrolled import without_controls
-from symbolic_epi._numeric.balls import NoNumber, Real, exact, precisely, settled
 from symbolic_epi._numeric.slopes import null_vectors, slopes
 from symbolic_epi._proof.spectral import Regular
 from symbolic_epi._syntax.tree import ONE

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
+from symbolic_epi._algebra.balls import NoNumber, exact, settled
 from symbolic_epi._analysis.series.named import coefficients
 from symbolic_epi._analysis.start import Start
 from symbolic_epi._numeric import ode
-from symbolic_epi._numeric.balls import NoNumber, exact, settled
 from symbolic_epi._numeric.pade import Quotient
 from symbolic_epi._numeric.reference import negligible, reference
 from symbolic_epi._numeric.series import Polynomials, Problem

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from symbolic_epi._algebra.balls import exact, settled
 from symbolic_epi._analysis.series.accuracy import Measured, Yardstick, reach, round_time
 from symbolic_epi._analysis.series.named import coefficients, written
 from symbolic_epi._analysis.series.problem import Posed, bounded
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._numeric import series
-from symbolic_epi._numeric.balls import exact, settled
 from symbolic_epi._numeric.pade import Quotient, approximant, whole
 from symbolic_epi._numeric.series import Polynomials, Problem
 from symbolic_epi._syntax.reasons import Undecided

@@ -7,13 +7,13 @@ from functools import reduce
 
 from flint import fmpq_poly
 
+from symbolic_epi._algebra.balls import settled
 from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.results import Result
 from symbolic_epi._analysis.series.problem import ROUNDED_TO, Posed, bounded, posed
 from symbolic_epi._analysis.study import Study
 from symbolic_epi._errors import InputError
 from symbolic_epi._numeric import series
-from symbolic_epi._numeric.balls import settled
 from symbolic_epi._numeric.pade import Quotient, approximant, whole
 from symbolic_epi._numeric.series import Polynomials, Problem
 from symbolic_epi._syntax.digits import rounded

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from symbolic_epi._algebra.balls import NoNumber
 from symbolic_epi._analysis.start import Start
 from symbolic_epi._numeric import ode
-from symbolic_epi._numeric.balls import NoNumber
 from symbolic_epi._numeric.multistage import adomian_polynomials, multistage_adomian
 from symbolic_epi._numeric.ode import Path
 from symbolic_epi._numeric.vector_field import Array, System

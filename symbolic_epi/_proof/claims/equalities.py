@@ -12,9 +12,9 @@ from typing import Any
 
 from flint import arb
 
+from symbolic_epi._algebra.balls import NotReal, possible_signs, strictly
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NIL, Signs
-from symbolic_epi._numeric.balls import NotReal, possible_signs, strictly
 from symbolic_epi._proof.claims.instance import Branch, Instance
 from symbolic_epi._proof.claims.meaning import Judgement, Meaning
 from symbolic_epi._proof.identities import vanishes

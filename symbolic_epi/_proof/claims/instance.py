@@ -13,19 +13,19 @@ from functools import cached_property
 
 from flint import fmpq
 
+from symbolic_epi._algebra.balls import Imprecise, NoNumber, NotReal, Real, exact, possible_signs, strictly
 from symbolic_epi._algebra.calculus import Point
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.roots import enclosed_eigenvalues
 from symbolic_epi._algebra.signs import ALLOWED, ANY, NEGATIVE, NIL, NONNEGATIVE, NONZERO, POSITIVE, within
-from symbolic_epi._numeric.balls import Imprecise, NoNumber, NotReal, Real, exact, possible_signs, strictly
-from symbolic_epi._numeric.roots import enclosed_eigenvalues
-from symbolic_epi._numeric.systems import Solver, sign_of
-from symbolic_epi._numeric.values import Values
+from symbolic_epi._algebra.values import Values
 from symbolic_epi._proof.claims.meaning import Meaning, Sample
 from symbolic_epi._proof.dynamics import conserved
 from symbolic_epi._proof.elimination import Cases
 from symbolic_epi._proof.identities import vanishes
 from symbolic_epi._proof.instability import Growth
 from symbolic_epi._proof.naming import Absent
+from symbolic_epi._proof.solutions import Solver, sign_of
 from symbolic_epi._proof.theorem import Criterion, Theorem, is_about, require
 from symbolic_epi._syntax.reasons import Undecided
 

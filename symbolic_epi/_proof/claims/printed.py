@@ -10,8 +10,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from symbolic_epi._numeric.roots import Complex
-from symbolic_epi._numeric.values import Values
+from symbolic_epi._algebra.roots import Complex
+from symbolic_epi._algebra.values import Values
 from symbolic_epi._proof.claims.meaning import Judgement, Meaning, Sample
 from symbolic_epi._proof.theorem import Theorem, require
 from symbolic_epi._proof.trusted import Trusted

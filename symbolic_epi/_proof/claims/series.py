@@ -10,11 +10,11 @@ from typing import Protocol
 
 from flint import fmpq_poly
 
+from symbolic_epi._algebra.balls import settled
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.values import Values
 from symbolic_epi._errors import InputError
-from symbolic_epi._numeric.balls import settled
-from symbolic_epi._numeric.values import Values
 from symbolic_epi._proof.claims.meaning import Judgement, Meaning
 from symbolic_epi._proof.claims.printed import Printed, last_digit
 from symbolic_epi._proof.theorem import Theorem, require

@@ -6,13 +6,13 @@ from typing import TypeAlias
 
 from flint import arb, ctx, fmpq
 
+from symbolic_epi._algebra.balls import Imprecise, NoNumber, Real, possible_signs, settled
 from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.newton import enclosed
 from symbolic_epi._algebra.rational import Rat
+from symbolic_epi._algebra.roots import real_roots
 from symbolic_epi._algebra.signs import NEGATIVE, NIL, POSITIVE
-from symbolic_epi._numeric.balls import Imprecise, NoNumber, Real, possible_signs, settled
-from symbolic_epi._numeric.roots import real_roots
-from symbolic_epi._numeric.values import Values
+from symbolic_epi._algebra.values import Values
 from symbolic_epi._proof.elimination import System
 from symbolic_epi._syntax.reasons import Undecided
 

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
+from symbolic_epi._algebra.balls import Imprecise, NoNumber, Real, possible_signs, settled
 from symbolic_epi._algebra.graphs import components
 from symbolic_epi._algebra.signs import NIL
-from symbolic_epi._numeric.balls import Imprecise, NoNumber, Real, possible_signs, settled
 
 Complex: TypeAlias = tuple[Fraction, Fraction]
 

@@ -8,10 +8,10 @@ from functools import reduce
 
 from flint import arb, ctx, fmpq
 
+from symbolic_epi._algebra.balls import NoNumber, NotReal, Real, precisely, settled
 from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._numeric.balls import NoNumber, NotReal, Real, precisely, settled
-from symbolic_epi._numeric.roots import real_roots
+from symbolic_epi._algebra.roots import real_roots
 from symbolic_epi._syntax.reasons import Code, NoResult
 from symbolic_epi._syntax.tree import Compare, Expr
 
