@@ -1,1 +1,1 @@
-"""Numbers at given values: exact where they are rational, and otherwise in balls with proved error bounds."""
+"""Numerical methods at given values: simulation, continuation, searches and series. No proof rests on a float."""
