@@ -66,6 +66,14 @@ class World:
     def _is_critical(self, states):
         return abs(self.radius(states, self.values) - 1) < 1e-20
 
+    def is_true_at_second_sight(self, claim):
+        """The search misses equilibria at extreme values. So it is also shown the product's, which it checks."""
+        settings = [word for name, x in self.values.items() for word in ("--set", f"{name}={mp.nstr(x, 80)}")]
+        for place, result in show(self.made.text, *places(self.made)[1:], *settings)["results"].items():
+            points = [{state: mp.mpf(x) for state, x in point.items()} for point in result.get("number", ())]
+            self.branches(place).extend(x for x in points if self.system.is_at_rest(self.values, x, digits=12))
+        return self.is_true(claim)
+
     def is_backward(self):
         """By the sign of v . f''(w, w), for the null vectors of the Jacobian, from difference quotients."""
         live, jacobian = self.system.live, self.system.jacobian(self.values, self.free)
@@ -92,11 +100,11 @@ class World:
         stars = {f"{state}_star": x for state, x in (branch or {}).items()}
         return Scope(self.values | found | stars)(formula)
 
-    def truth(self, test, picked, is_assumed):
+    def truth(self, test, picked, is_assumed, claim):
         """True, False, or None where it is too close to call. What is claimed of nothing is true, as documented."""
         if test.startswith("bifurcation"):
-            if abs(self.number("Rc") - 1) > 1e-30:
-                return not is_assumed
+            if abs(self.number("Rc") - 1) > 1e-30:  # beside a side of the threshold, it rests on what is moved
+                return None if re.search(r"\.|R[0c]", claim) else not is_assumed
             return self.is_backward() == test.endswith("backward")
         place, _, word = test.rpartition(".")
         if word in ("exists", "stable", "unstable", "globally_stable"):
@@ -117,8 +125,8 @@ class World:
             return relation == "=" or None if "_star" in test else 0 in _RELATIONS[relation]
         return mp.sign(a - b) in _RELATIONS[relation]
 
-    def _condition(self, text, picked, is_assumed):
-        cases = [[self.truth(test, picked, is_assumed) for test in case.split(" and ")] for case in text.split(" or ")]
+    def _condition(self, text, *context):
+        cases = [[self.truth(test, *context) for test in case.split(" and ")] for case in text.split(" or ")]
         answers = [False if False in case else None if None in case else True for case in cases]
         return True if True in answers else None if None in answers else False
 
@@ -130,7 +138,10 @@ class World:
         for choice in product(*(self.branches(place) or [None] for place in used)):
             picked = dict(zip(used, choice, strict=True))
             for assumed, wanted in [(given, then), (then, given)][: 1 + (link == "iff")]:
-                premise, conclusion = self._condition(assumed, picked, True), self._condition(wanted, picked, False)
+                premise, conclusion = (
+                    self._condition(assumed, picked, True, claim),
+                    self._condition(wanted, picked, False, claim),
+                )
                 answers.add(True if premise is False or conclusion else premise and conclusion)
         return False if False in answers else None if None in answers else True
 
@@ -232,11 +243,12 @@ def faults(seed, count=12, tally=None):
         if finding["verdict"] == "malformed":
             yield f"{claim}: {finding['reason']}"
         elif finding["verdict"] == "holds":
-            if false := [world for world in worlds if world.is_true(claim) is False]:
+            doubtful = [world for world in worlds if world.is_true(claim) is False]
+            if false := [world for world in doubtful if world.is_true_at_second_sight(claim) is False]:
                 yield f"{claim}: holds, but is false at {oracle.shown(false[0].values)}"
         elif finding["verdict"] == "fails":
             there = World(made, system, point(finding)) if finding["counterexample"] else None
-            if there and there.is_true(claim):
+            if there and there.is_true(claim) and there.is_true_at_second_sight(claim):
                 yield f"{claim}: is true at its counterexample {finding['counterexample']}"
     text, others = _rewritten(made, claims, draw)
     for claim, finding in zip(others, check(text, *others.values()), strict=True):

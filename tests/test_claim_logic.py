@@ -32,6 +32,9 @@ def test_existence_is_not_assumed_while_it_is_claimed():
         "endemic.exists and I_star > 0": "fails",
         "dfe.unstable and endemic.stable if R0 > 1/2": "fails",
         "R0 > 1 and endemic.stable": "fails",
+        "endemic.exists and endemic.stable if S_star > 0": "fails",
+        "R0 > 1 and endemic.stable if S_star > 0": "fails",
+        "endemic.exists and endemic.stable iff I_star > 0": "holds",
         "endemic.exists and endemic.stable if R0 > 1": "holds",
         "endemic.exists and endemic.stable iff R0 > 1": "holds",
         "endemic.exists and dfe.unstable if R0 >= 2": "holds",
@@ -88,14 +91,83 @@ def test_a_bifurcation_is_judged_on_the_threshold():
     expected = {
         "bifurcation = backward iff a*r*mu > beta*(gamma + mu + r)": "holds",
         "bifurcation = backward iff a*r*Lambda > (gamma + mu + r)^2": "holds",
-        "bifurcation = backward if R0 < 1": "undecided",
-        "dfe.unstable and bifurcation = forward if R0 > 1": "undecided",
+        "bifurcation = backward if R0 = 1 and a*r*mu > beta*(gamma + mu + r)": "holds",
+        "bifurcation = backward if beta*Lambda < mu*(gamma + mu + r)": "undecided",
     }
     assert_verdicts(TREATED, expected)
     (found,) = check(TREATED, "bifurcation = backward iff a*r > beta*(gamma + mu + r)")
     there = Scope(point(found))
     assert found["verdict"] == "fails" and close(there("beta*Lambda/(mu*(gamma + mu + r))"), 1)
     assert there("a*r > beta*(gamma + mu + r)") != there("a*r*Lambda > (gamma + mu + r)^2")
+
+
+def test_beside_a_side_of_the_threshold_a_bifurcation_is_the_one_that_can_be_reached():
+    expected = {
+        "bifurcation = backward if R0 < 1": "fails",
+        "dfe.unstable and bifurcation = forward if R0 > 1": "fails",
+        "dfe.globally_stable if bifurcation = backward and R0 < 1": "fails",
+        "R0 >= 1 if endemic.exists and bifurcation = backward": "fails",
+        "dfe.stable if bifurcation = backward and R0 < 1": "holds",
+    }
+    assert_verdicts(TREATED, expected)
+    assert_verdicts(SIR, {"bifurcation = forward if R0 > 1": "holds", "bifurcation = forward iff R0 < 7": "fails"})
+
+
+def test_a_function_of_the_states_is_not_evaluated_at_a_coordinate_that_it_names():
+    expected = {
+        "endemic.lyapunov = (S - S_star)^2": "fails",
+        "dfe.lyapunov = S - S_dfe - S_dfe*log(S/S_dfe) - 17*I": "fails",
+        "equations[S] = mu*(S_dfe - S) + beta*S*I": "fails",
+        "equations[S] = mu*(S_dfe - S) - beta*S*I": "holds",
+        "equations[I] = 7*I*(S - S_star)": "fails",
+        "equations[I] = beta*I*(S - S_star)": "holds",
+        "equations[I] <= 0 if S <= S_dfe": "fails",
+        "S <= S_dfe": "undecided",
+    }
+    assert_verdicts(SIR, expected)
+
+
+def test_a_relation_between_coordinates_holds_on_every_branch():
+    assert verdict(TREATED, "beta*S_star = gamma + mu + r/(1 + a*I_star)") == "holds"
+
+
+def test_only_a_printed_number_has_a_last_digit():
+    expected = {
+        "0.05 ~ 1 - 1/R0": "fails",
+        "0.6 ~ 1 - 1/R0": "holds",
+        "R0 ~ 1 + gamma/(gamma + mu)": "fails",
+        "0.333 ~ mu/gamma": "holds",
+        "mu/gamma ~ 3.33*10^-1": "holds",
+        "mu/gamma ~ 3.35*10^-1": "fails",
+        "dfe.jacobian ~ [[-0.1, -1, 0], [0.6]]": "undecided",
+    }
+    assert_verdicts(SIR + "[values]\nLambda = 10\nbeta = 0.01\nmu = 0.1\ngamma = 0.3", expected)
+
+
+def test_a_counter_or_a_spare_alternative_raises_no_false_alarm():
+    closed = model_text("S' = -beta*S*I/N; I' = beta*S*I/N - gamma*I; R' = gamma*I", '[disease_free]\nS = "N"')
+    claims = ["lyapunov(dfe, S + I + R)", "S_dfe + R = N", "dfe.stable or bifurcation = forward if R0 < 1"]
+    claims += ["R0 > 0 if bifurcation = backward", "R0 - 1 = exp(log(R0 - 1))"]
+    assert "fails" not in [finding["verdict"] for finding in check(closed, *claims)]
+    assert verdict(closed, "bifurcation = forward if R0 > 1") == "fails"
+
+
+def test_a_polynomial_is_not_scaled_by_what_may_be_zero():
+    assert verdict(WATER, "dfe.charpoly(x) = (x^3 + 1)*(max(g, d) - d)") == "undecided"
+
+
+def test_an_equivalence_says_where_it_is_empty():
+    loose, sharp = check(SIR, "endemic.stable iff R0 > 1/2", "endemic.stable iff R0 > 1")
+    assert loose["notes"] == ["this is only where `endemic` exists, which is where R0 > 1"] and "notes" not in sharp
+
+
+def test_a_proviso_does_not_empty_a_claim_in_silence():
+    assert verdict(WATER, "critical(gamma) > 0 if critical(gamma) < 0") == "undecided"
+
+
+def test_a_share_of_the_population_is_followed_to_its_edge():
+    text = model_text("S' = a - b*S*I/(S + I) - m*S; I' = b*S*I/(S + I) - m*I")
+    assert verdict(text, "invariant(I/(S + I) <= 1/2)") == "fails"
 
 
 @pytest.mark.parametrize("first", range(3))
@@ -156,6 +228,7 @@ def test_a_false_invariance_is_not_proved(text, claim):
         (ROOT_OF_S, "invariant(I > 0)"),
         (ROOT_OF_S, "invariant(S + I <= 1)"),
         (ROOT_OF_I, "invariant(S > 0)"),
+        (model_text("S' = a - b*sqrt(S)*I - m*S; I' = b*sqrt(S)*I - m*I"), "invariant(S <= a/m)"),
     ],
 )
 def test_a_root_elsewhere_does_not_stop_a_true_invariance(text, claim):

@@ -30,10 +30,20 @@ from symbolic_epi._proof.claims import references
 from symbolic_epi._proof.claims.equalities import is_polynomial
 from symbolic_epi._read.measure import refuse_if_huge
 from symbolic_epi._read.overrides import with_values
-from symbolic_epi._syntax.claims import Equality, Form, Invariant, Logical, Lyapunov, formulas_of, result_name
+from symbolic_epi._syntax.claims import (
+    IMAGINARY,
+    Equality,
+    Form,
+    Invariant,
+    Logical,
+    Lyapunov,
+    formulas_of,
+    leaves,
+    result_name,
+)
 from symbolic_epi._syntax.reasons import Code, NoResult, Reason, Undefined
 from symbolic_epi._syntax.tokens import spelled
-from symbolic_epi._syntax.tree import Condition, Expr
+from symbolic_epi._syntax.tree import Condition, Expr, names
 
 _WORD = re.compile(r"(?<![\d.])[^\W\d]\w*")
 
@@ -86,7 +96,7 @@ class Checker:
             refuse_if_huge(formula, question.place)
         if question.scenario not in self._numbers:
             self._numbers[question.scenario] = Numbers(study, with_values(self._model, question.scenario, {}))
-        if isinstance(form, Equality) and result_name(form.right) and not result_name(form.left):
+        if isinstance(form, Equality) and _is_reversed(form):
             form = Equality(form.right, form.left, form.printed)
         claim = assertion(study.model, form, question, parser)
         read = partial(Reading, study, self._numbers[question.scenario], question, parser, claim)
@@ -115,6 +125,14 @@ class Checker:
         if again in ("holds", "same-threshold"):
             return replace(verdict, marks=verdict.repair.marks)
         return replace(verdict, repair=None, parts=tuple(replace(part, says=None) for part in verdict.parts))
+
+
+def _is_reversed(claim: Equality) -> bool:
+    """A result belongs on the left, and printed numbers on the right."""
+    left, right = ({*names(*leaves(side))} - {IMAGINARY.name} for side in (claim.left, claim.right))
+    if claim.printed and right and not left:
+        return True
+    return result_name(claim.right) is not None and result_name(claim.left) is None
 
 
 def _judged(reading: Reading) -> Verdict:

@@ -17,26 +17,25 @@ from symbolic_epi._proof.theorem import Theorem
 from symbolic_epi._syntax.reasons import Reason, Undecided, approximately
 from symbolic_epi._syntax.tree import Sym
 
-_NO_ESCAPE = Reason("no solution leaves the set at any of some {} sample points on its edge", THOROUGH)
 
-
-def _undecided(failure: Undecided) -> Verdict:
-    reason = Reason("no proof was found ({}), and no counterexample", failure.reason)
-    return Verdict("undecided", reason, evidence=_NO_ESCAPE)
+def _undecided(reading: Reading, reason: Reason) -> Verdict:
+    evidence = Reason("no solution leaves the set at any of {} sample points on its edge", reading.sampled)
+    reason = Reason("no proof was found ({}), and no counterexample", reason)
+    return Verdict("undecided", reason, evidence=evidence if reading.sampled else None)
 
 
 def nonnegative_verdict(reading: Reading) -> Verdict:
     try:
         return decided(invariance.stays_nonnegative(reading.meaning))
     except Undecided as failure:
-        verdict = _undecided(failure)
+        open_reason = failure.reason
     for state, boundary in zip(reading.study.model.states, boundaries(reading.meaning), strict=True):
         if found := _escape(reading, boundary, state):
             terms = [term.size for term in drains_when_empty(reading.study) if term.state == state]
             reason = Reason("the term {} leaves {} even when it is 0", terms[0], Sym(state)) if terms else None
             shows = Reason("the rate of {} is {}", Sym(state), approximately(found[1], 6))
             return decided(found[0], reason, shows=shows)
-    return verdict
+    return _undecided(reading, open_reason)
 
 
 def invariant_verdict(reading: Reading) -> Verdict:
@@ -52,7 +51,7 @@ def invariant_verdict(reading: Reading) -> Verdict:
         try:
             return decided(invariance.is_invariant(reading.meaning, state))
         except Undecided as failure:
-            verdict = _undecided(failure)
+            open_reason = failure.reason
     for state in linear:
         if found := _escape(reading, boundary, state):
             rate = reading.field.reveal(edge_of(dynamics, boundary.level, state)[1], study.states)
@@ -62,7 +61,7 @@ def invariant_verdict(reading: Reading) -> Verdict:
             )
             reason = Reason("where the two sides are equal, their difference changes at the rate {}", formula)
             return decided(found[0], reason, shows=shows)
-    return verdict
+    return _undecided(reading, open_reason)
 
 
 def _escape(reading: Reading, boundary: Boundary, state: str) -> tuple[Theorem[Judgement], Fraction] | None:
@@ -76,7 +75,9 @@ def _escape(reading: Reading, boundary: Boundary, state: str) -> tuple[Theorem[J
 
     def find(sample: Sample) -> tuple[Theorem[Judgement], Fraction] | None:
         size, rate = map(sampler.numbers(sample).of, edge)
-        return invariance.fails(Instance(reading.meaning, sample | {state: size}), boundary), rate
+        instance = Instance(reading.meaning, sample | {state: size})
+        reading.sampled += 1
+        return invariance.fails(instance, boundary), rate
 
     def smaller(sample: Sample) -> Sample:  # so that the others fit inside a total
         return {name: x / 20 if name in reading.study.model.states else x for name, x in sample.items()}

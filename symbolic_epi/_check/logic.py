@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from symbolic_epi._algebra.budget import STEP_WORK
@@ -14,14 +14,14 @@ from symbolic_epi._analysis.stability import refutations
 from symbolic_epi._analysis.study import optional
 from symbolic_epi._check.attraction import by_rival, sharper_theorems
 from symbolic_epi._check.reading import Reading
-from symbolic_epi._check.refuting import by_example, by_sampling, sample_count, stabilities
+from symbolic_epi._check.refuting import by_example, by_sampling, stabilities
 from symbolic_epi._check.spelling import spelled_out
 from symbolic_epi._check.verdicts import Repair, Sample, Verdict, decided
 from symbolic_epi._proof.claims import conditions
 from symbolic_epi._proof.claims.conditions import Context, Implied, sited
 from symbolic_epi._proof.theorem import Criterion, Theorem
 from symbolic_epi._syntax.claims import Cases, Implication, Logical, tests_in
-from symbolic_epi._syntax.reasons import NoResult, Reason, Undecided, sentence
+from symbolic_epi._syntax.reasons import Code, NoResult, Reason, Undecided, sentence
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.tree import Compare, Condition, Sym, size, substitute
 
@@ -82,9 +82,8 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
     reason = Reason("no proof was found ({}), and no counterexample", open_reason)
     both = [*claim.then, *(claim.given or ())]
     is_global = any(isinstance(x, str) and x.endswith(".globally_stable") for x in tests_in(both))
-    # Samples test only local stability.
-    count = 0 if is_global else sample_count(reading, [*dict.fromkeys(stabilities(reading, both).values())])
-    evidence = Reason("it is not contradicted at any of some {} sample points, over many orders of magnitude", count)
+    count = 0 if is_global else reading.sampled  # samples test only local stability
+    evidence = Reason("it is not contradicted at any of {} sample points, over many orders of magnitude", count)
     return Verdict("undecided", reason, evidence=evidence if count else None)
 
 
@@ -103,17 +102,33 @@ def _unless_empty(reading: Reading, claim: Logical, verdict: Verdict) -> Verdict
         if is_off and optional(_proof, reading, Implication([[]], [directions])) is None:
             reason = Reason("a bifurcation is judged on the threshold, and there the condition is never met")
             return Verdict("undecided", reason)
-    if claim.given is None or claim.link == "iff":
+    if claim.given is None:
         return verdict
+    if meaning.provided and any(is_never_met([case]) for case in forth.given):
+        return Verdict("undecided", Reason("the results that it names are not known where its condition is met"))
+    claimed = [item.site for case in sited(meaning, forth.then) for item in case]
+    if claim.link == "iff":
+        return replace(verdict, notes=_where_it_exists(reading, forth, claimed))
     if is_never_met(forth.given):
         return replace(verdict, notes=(Reason("it says nothing, as its condition is never met"),))
-    claimed = [item.site for case in sited(meaning, forth.then) for item in case]
     empty = [site for site in dict.fromkeys(claimed) if isinstance(site, tuple) and is_never_met(forth.given, site)]
     if empty and {*empty} == {*claimed}:
         note = Reason("it says nothing, as its condition is never met where the equilibrium exists")
     else:
         note = Reason("a part of it says nothing, as its condition is never met where the equilibrium exists")
     return replace(verdict, notes=(note,)) if empty else verdict
+
+
+def _where_it_exists(
+    reading: Reading, forth: Implication, claimed: Sequence[conditions.Site | None]
+) -> tuple[Reason, ...]:
+    """`endemic.stable iff R0 > 1/2` is true of the SIR model, but does not confirm that threshold."""
+    for test, place in stabilities(reading, forth.then).items():
+        name = test.rpartition(".")[0]
+        existence = optional(reading.meaning.evidence.existence, place) if place in claimed else None
+        if existence and optional(_proof, reading, Implication(forth.given, [[f"{name}.exists"]])) is None:
+            return (Reason("this is only where {} exists, which is where {}", Code(name), existence.value),)
+    return ()
 
 
 def _with_true_condition(reading: Reading, claim: Logical, verdict: Verdict) -> Verdict:

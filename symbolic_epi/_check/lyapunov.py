@@ -12,6 +12,7 @@ from symbolic_epi._check.reading import Reading
 from symbolic_epi._check.verdicts import Verdict, decided
 from symbolic_epi._errors import InputError
 from symbolic_epi._proof.claims import lyapunov as kernel
+from symbolic_epi._proof.claims.conditions import is_never_met
 from symbolic_epi._syntax.claims import Lyapunov, sides_in
 from symbolic_epi._syntax.reasons import Reason, Undecided
 from symbolic_epi._syntax.tree import Expr, Sym, add, names, reachable
@@ -30,6 +31,14 @@ def _in_region(study: Study, verdict: Verdict) -> Verdict:
 
 
 def lyapunov_verdict(reading: Reading, claim: Lyapunov) -> Verdict:
+    verdict, place = _verdict(reading, claim), reading.meaning.place_of(claim.place)
+    sites = [] if is_free(reading.study, place) else [place]
+    if verdict.verdict == "holds" and claim.given and optional(is_never_met, reading.meaning, claim.given, sites):
+        return replace(verdict, notes=(Reason("it says nothing, as its condition is never met"),))
+    return verdict
+
+
+def _verdict(reading: Reading, claim: Lyapunov) -> Verdict:
     study, meaning, given = reading.study, reading.meaning, claim.given or [[]]
     if meaning.endemic not in (None, place := meaning.place_of(claim.place)):
         state = next(iter(study.model.states))

@@ -52,19 +52,18 @@ def _facts(reading: Reading, numbers: Numbers, item: Sited) -> list[Reason]:
     if isinstance(test, Compare):
         for side in (side for side in (test.left, test.right) if names(side)):
             value = reading.value(side)
-            values = [numbers.of(value)] if item.site is None else reading.numbers_at(numbers, value)
+            is_formula = item.site is None and item.needs is None
+            values = [numbers.of(value)] if is_formula else reading.numbers_at(numbers, value)
             label = Code(result_name(side) or reading.parser.snippet(side))
             found += [Reason("{} is {}", label, [approximately(x, 6) for x in values])] if values else []
         return found
-    if item.site == "threshold":
-        crossing = centre(reading.study).crossing.value
-        if numbers.of(reading.field[crossing.parameter] - crossing.critical):
-            return []
-        a = numbers.of(crossing.a)
-        threshold = Reason(
-            "{} is {}", Code("Rc" if reading.study.model.controls else "R0"), [approximately(Fraction(1), 6)]
-        )
-        return [threshold, Reason("the coefficient a of the bifurcation is {}", approximately(a, 6))]
+    if item.is_bifurcation:
+        crossing, number = centre(reading.study).crossing.value, Code("Rc" if reading.study.model.controls else "R0")
+        coefficient = Reason("the coefficient a of the bifurcation is {}", approximately(numbers.of(crossing.a), 6))
+        if not numbers.of(reading.field[crossing.parameter] - crossing.critical):
+            return [Reason("{} is {}", number, [approximately(Fraction(1), 6)]), coefficient]
+        moved = Reason("{} where {} brings {} to 1", coefficient, Sym(crossing.parameter), number)
+        return [] if item.site else [moved]
     name, place = Code(test.rpartition(".")[0]), reading.meaning.place_of(test)
     if reading.meaning.absence(place) or not numbers.points(place):
         return [Reason("{} does not exist", name)]
@@ -143,8 +142,8 @@ def by_sampling(reading: Reading, implication: Implication, suspects: Sequence[S
     levels += [minor for number in strain_numbers(study) for minor in number.radius.value.below]
     count = sample_count(reading, [*about.values()])
     tries = iter(range(3 * count)) if about else repeat(0)
-    has_bifurcation = any(isinstance(test, str) and test.startswith("bifurcation") for test in tests_in(both))
-    has_bifurcation = has_bifurcation and optional(centre, study) is not None
+    is_on_threshold = any(item.site == "threshold" for case in sited(reading.meaning, both) for item in case)
+    is_on_threshold = is_on_threshold and optional(centre, study) is not None
 
     def refutation(sample: Sample) -> Theorem[Judgement] | None:
         with study.field.meter.step():
@@ -155,7 +154,8 @@ def by_sampling(reading: Reading, implication: Implication, suspects: Sequence[S
     def find(sample: Sample) -> Theorem[Judgement] | None:
         if next(tries, None) is None:
             return None
-        moved = _on_the_threshold(reading, sampler, [sample]) if has_bifurcation else ()
+        reading.sampled += 1
+        moved = _on_the_threshold(reading, sampler, [sample]) if is_on_threshold else ()
         return next(filter(None, map(refutation, [*moved, sample])), None)
 
     rounded = ({name: to_digits(x, digits) for name, x in s.items()} for s in suspects for digits in (2, 4, 12))

@@ -85,6 +85,7 @@ class Crossing:
     b: Rat
     parameter: str
     critical: Rat
+    reachable: tuple[Criterion, ...]  # where that value is admissible
 
 
 @rule
@@ -133,7 +134,7 @@ def crossing(
     a = at_threshold(along(slope, source.rest.point))
     b = at_threshold.gradient(source.rest.point(slope), frozenset([index])).get(index, field.zero)
     about = replace(radius.subject.called("", parameter), signs=signs, given=critical.provided)
-    found = Crossing(signs, a, b, parameter, critical.value)
+    found = Crossing(signs, a, b, parameter, critical.value, critical.provided)
     return _conclude(found, radius, stable, about=about, trusts=[Trusted.CENTRE_MANIFOLD])
 
 

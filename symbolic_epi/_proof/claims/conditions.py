@@ -34,46 +34,61 @@ _MIRRORED: dict[Relation, Relation] = {"<": ">", ">": "<", "<=": ">=", ">=": "<=
 
 @dataclass(frozen=True)
 class Sited:
-    """A test, with the site that it is about, if that is not always there."""
+    """A test, with the site that it is about, if that is not always there.
+
+    A comparison with no site may have the coordinates of an equilibrium as formulas. If those hold a root of a
+    polynomial, they mean something only on a branch, and `needs` is that equilibrium.
+    """
 
     test: Test
     site: Site | None
+    needs: Absent | None = None
 
     @property
     def is_existence(self) -> bool:
         return isinstance(self.test, str) and self.test.endswith(".exists")
 
+    @property
+    def is_bifurcation(self) -> bool:
+        return isinstance(self.test, str) and self.test.startswith("bifurcation")
+
 
 def sited(meaning: Meaning, cases: Cases) -> list[list[Sited]]:
-    """A comparison of coordinates is about the equilibrium, or else about its formula, whether it exists or not.
+    """In a claim with `if`, `iff` or `or`, a coordinate is its formula, as in `I_star > 0 iff R0 > 1`.
 
-    It is about the formula in a claim with `if`, `iff` or `or`, as in `I_star > 0 iff R0 > 1`. The exceptions are a
-    claim about its stability, one that assumes its existence, and a comparison joined to its existence by `and`.
+    That is unless `and` joins it to a test of the same equilibrium.
     """
     form, place = meaning.claim.form, meaning.endemic
+    is_compound = isinstance(form, Logical) and (form.given is not None or len(form.then) > 1)
 
-    def has(tests: Sequence[Test], ending: str) -> bool:
-        return any(isinstance(x, str) and x.endswith(ending) and meaning.place_of(x) == place for x in tests)
-
-    is_there = True
-    if isinstance(form, Logical) and (form.given is not None or len(form.then) > 1):
-        is_assumed = form.link == "if" and all(has(case, ".exists") for case in form.given or [[]])
-        is_there = is_assumed or has([*tests_in(form.then), *tests_in(form.given)], "stable")
-
-    def site(test: Test, case: Sequence[Test]) -> Site | None:
+    def item(test: Test, case: Sequence[Test]) -> Sited:
         if isinstance(test, str) and test.startswith("bifurcation"):
-            return "threshold"
+            return Sited(test, "threshold" if is_on_the_threshold(meaning) else None)
         if isinstance(test, str):
-            return None if meaning.words.is_free(at := meaning.place_of(test)) else at
+            return Sited(test, None if meaning.words.is_free(at := meaning.place_of(test)) else at)
+        if meaning.at is not None and meaning.is_ambiguous(test.left, test.right):
+            raise Undecided("here a state means its coordinate, so it cannot be compared with that coordinate")
         if place is None or not meaning.uses_coordinates(test.left, test.right):
-            return None
-        if is_there or has(case, ".exists"):
-            return place
-        if meaning.rest(place).root:
-            raise Undecided("the equilibrium has no closed form, so add that it exists to the condition")
-        return None
+            return Sited(test, None)
+        if not is_compound or any(isinstance(x, str) and "." in x and meaning.place_of(x) == place for x in case):
+            return Sited(test, place)
+        return Sited(test, None, place if meaning.rest(place).root else None)
 
-    return [[Sited(test, site(test, case)) for test in case] for case in cases]
+    return [[item(test, case) for test in case] for case in cases]
+
+
+def is_on_the_threshold(meaning: Meaning) -> bool:
+    """Whether the claim's conditions for a bifurcation are meant where Rc is 1.
+
+    They are not if the claim also speaks of what happens on one side of it, as `... if bifurcation = backward and
+    R0 < 1` does. Then the bifurcation is the one that is reached by moving one parameter to its critical value.
+    """
+    form = meaning.claim.form
+    if not isinstance(form, Logical):
+        return False
+    tests = [*tests_in(form.then), *tests_in(form.given)]
+    sides = [side for x in tests if isinstance(x, Compare) and x.relation != "=" for side in (x.left, x.right)]
+    return not any(isinstance(x, str) and "." in x for x in tests) and not meaning.names_the_threshold(*sides)
 
 
 def _all(parts: Sequence[Criteria]) -> Criteria:
@@ -124,9 +139,8 @@ class Context:
                     unstable = self._meaning.result(item.test.replace(".globally_stable", ".unstable"))
                     parts.append(self.moved(_denied(self.of_condition(unstable))))
                 else:
-                    parts.append(self.moved(self._of_test(item.test)))
-            with suppress(Undecided):
-                parts += map(self.moved, self._side_of_one(item.test))
+                    parts.append(self.moved(self._of_test(item)))
+                    parts += map(self.moved, self._side_of_one(item.test))
         return _all(parts)
 
     def _side_of_one(self, test: Test) -> list[Criteria]:
@@ -145,7 +159,7 @@ class Context:
         """What is enough for one of the cases."""
         found: Criteria = []
         for case in cases:
-            tests = [item.test for item in case if not (item.is_existence and item.site in self._places)]
+            tests = [item for item in case if not (item.is_existence and item.site in self._places)]
             try:
                 found += self.moved(_all(list(map(self._of_test, tests))))
             except Undecided:
@@ -153,12 +167,16 @@ class Context:
                     raise
         return found
 
-    def _of_test(self, test: Test) -> Criteria:
-        meaning = self._meaning
+    def _of_test(self, item: Sited) -> Criteria:
+        meaning, test = self._meaning, item.test
+        if item.needs is not None and item.needs not in self._places:
+            raise Undecided("the equilibrium has no closed form, so add that it exists to the condition")
         if isinstance(test, Compare):
             return self._of_comparison(meaning.value(test.left), test.relation, meaning.value(test.right))
-        if test.startswith("bifurcation"):
-            return [[(meaning.crossing()[0].a, POSITIVE if test.endswith("backward") else NEGATIVE)]]
+        if item.is_bifurcation:
+            crossing, sign = meaning.crossing()[0], POSITIVE if test.endswith("backward") else NEGATIVE
+            known = crossing.signs(crossing.a)
+            return [[]] if within(known, sign) else [[(crossing.a, sign)]] if known & sign else []
         if test in self._others:
             meaning.words.require_result(test, self._others[test])
             meaning.use(("other", test), self._others[test])

@@ -51,7 +51,9 @@ class Evaluation:
 
     def choices(self, *conditions: Sequence[Sequence[Sited]]) -> Iterator[Choice]:
         """A site is left out where nothing is known of it."""
-        sites = dict.fromkeys(item.site for cases in conditions for case in cases for item in case)
+        sites = dict.fromkeys(
+            item.needs if item.site is None else item.site for cases in conditions for case in cases for item in case
+        )
         options = {site: self._options(site) for site in sites if site is not None and site != "threshold"}
         known = {site: found for site, found in options.items() if found}
         return (dict(zip(known, picked, strict=True)) for picked in product(*known.values()))
@@ -68,11 +70,17 @@ class Evaluation:
 
     def _of(self, item: Sited, choice: Choice, is_assumed: bool) -> Truth:
         test, site = item.test, item.site
-        if site == "threshold":
-            return self._of_bifurcation(test == "bifurcation=backward", is_assumed)
-        if site is None and isinstance(test, Compare):
+        if item.is_bifurcation:
+            is_there = self._is_on_the_threshold() if site else self._can_reach_the_threshold()
+            if not is_there:
+                return is_there if is_assumed else _not(is_there)
+            return self._of_bifurcation(test == "bifurcation=backward")
+        if item.needs is not None:
+            if not isinstance(branch := choice.get(item.needs), Branch):
+                return None
+        elif site is None and isinstance(test, Compare):
             return self._of_comparison(test, None)
-        if site is None:
+        elif site is None:
             free = self._meaning.place_of(str(test))
             branch = next(iter(self._options(free)), None)
         else:
@@ -111,16 +119,19 @@ class Evaluation:
             return is_stable or (False if is_unstable else None)
         return False if is_unstable or (self._has_rival and self._meaning.words.is_free(branch.absent)) else None
 
-    def _of_bifurcation(self, is_backward: bool, is_assumed: bool) -> Truth:
+    def _is_on_the_threshold(self) -> Truth:
         crossing, radius = self._meaning.crossing()
         *earlier, last = radius.below
-        signs = [_truth(self._here.sign(minor), POSITIVE) for minor in earlier]
-        if _truth(self._here.sign(last), NIL) is False:
-            return not is_assumed
+        if not self._here.sign(last) & NIL:
+            return False
         gap = self._meaning.field[crossing.parameter] - crossing.critical
-        if not all(signs) or not self._here.meets([(last, NIL), (gap, NIL)]):
-            return None
-        sign = self._here.sign(crossing.a)
+        return self._here.meets([(last, NIL), (gap, NIL), *((minor, POSITIVE) for minor in earlier)]) or None
+
+    def _can_reach_the_threshold(self) -> Truth:
+        return self._here.meets(self._meaning.crossing()[0].reachable) or None
+
+    def _of_bifurcation(self, is_backward: bool) -> Truth:
+        sign = self._here.sign(self._meaning.crossing()[0].a)
         return (sign == POSITIVE) == is_backward if sign in (POSITIVE, NEGATIVE) else None
 
 

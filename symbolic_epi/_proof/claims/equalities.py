@@ -14,12 +14,13 @@ from flint import arb
 
 from symbolic_epi._algebra.balls import NotReal, possible_signs, strictly
 from symbolic_epi._algebra.rational import Rat
-from symbolic_epi._algebra.signs import NIL, Signs
+from symbolic_epi._algebra.signs import NIL, NONZERO, Signs
 from symbolic_epi._proof.claims.instance import Branch, Instance
 from symbolic_epi._proof.claims.meaning import Judgement, Meaning
 from symbolic_epi._proof.identities import vanishes
 from symbolic_epi._proof.theorem import Theorem, _conclude, require
 from symbolic_epi._syntax.claims import Equality, Side, result_name
+from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.tree import Expr, Sym
 
 _IMAGE = "·value"
@@ -89,9 +90,13 @@ def scaled(meaning: Meaning, monic: Rat, claimed: Rat) -> Rat | None:
     own, other = coefficients(meaning, monic), coefficients(meaning, claimed)
     if not own or not other:
         return None
+    lead = other[-1]
+    is_rational = all(meaning.field.atoms[i].kind in ("symbol", "defined") for i in meaning.field.closure(lead))
+    if not is_rational and not meaning.signs_at(meaning.endemic).shows(lead, NONZERO):
+        raise Undecided("the leading coefficient of the claim may be 0")
     counters = len(meaning.dynamics.rates) - len(meaning.dynamics.live)
     extra = counters if len(other) == len(own) + counters else 0
-    return monic * other[-1] * meaning.field[meaning.variables[-1]] ** extra
+    return monic * lead * meaning.field[meaning.variables[-1]] ** extra
 
 
 def pairs(meaning: Meaning) -> list[tuple[Rat, Rat]] | None:
@@ -134,6 +139,7 @@ class Equal:
 
 def equal(meaning: Meaning, true: Rat, claimed: Rat) -> Theorem[Equal]:
     field, signs, root = meaning.field, meaning.signs_at(meaning.endemic), root_in(meaning, true)
+    root = None if field.equal(true, claimed) else root
     depends = true if root is None else field.expand(true, lambda index: root in field.atoms[index].algebraic)
     if root is None or root_in(meaning, claimed) is not None or root not in field.algebraic(depends):
         require(vanishes(signs, true - claimed), "the two sides are related as claimed")
@@ -207,7 +213,9 @@ def _require_one_branch(meaning: Meaning, name: str, claimed: Sequence[Rat]) -> 
 
 
 def differs(instance: Instance, compared: Sequence[tuple[Rat, Rat]]) -> bool:
-    """Whether on each branch some claimed value is not the true one. One that is not real is not."""
+    """Whether on each branch some claimed value is not the true one. A formula for a result must also be real."""
+    form = instance.meaning.claim.form
+    is_for_a_result = isinstance(form, Equality) and result_name(form.left) is not None
 
     def is_wrong(true: Rat, claimed: Rat, branch: Branch | None) -> bool:
         if not instance.is_defined(true, branch):
@@ -215,7 +223,7 @@ def differs(instance: Instance, compared: Sequence[tuple[Rat, Rat]]) -> bool:
         try:
             instance.sign(claimed, branch)
         except NotReal:
-            return True
+            return is_for_a_result
         return instance.is_defined(claimed, branch) and not instance.sign(claimed - true, branch) & NIL
 
     meaning = instance.meaning

@@ -53,7 +53,7 @@ def boundaries(meaning: Meaning) -> list[Boundary]:
 def edge_of(dynamics: Dynamics, level: Rat, state: str) -> tuple[Rat, Rat]:
     """The state's value where the level is 0, and the level's rate of change there."""
     field, index = dynamics.field, dynamics.field.index(state)
-    require(level.degree(index) == 1 and _is_polynomial_in(dynamics, level, index), "it is linear")
+    require(level.degree(index) == 1 and _is_polynomial_in(dynamics, level.numerator, index), "it is linear")
     rest, lead = level.coefficients(index)
     require(within(dynamics.signs(lead), NONZERO), "the set is smooth")
     return -rest / lead, Point(dynamics.signs, {index: -rest / lead})(field.reveal(change_of(dynamics, level), [index]))
@@ -73,11 +73,6 @@ def _bases(dynamics: Dynamics, values: list[Rat], kinds: tuple[str, ...]) -> lis
     return [atom.parts[0] for atom in atoms if atom.kind in kinds and not dynamics.is_constant([atom.value])]
 
 
-def _is_lipschitz(dynamics: Dynamics, signs: Signs, values: list[Rat]) -> bool:
-    """Wherever they are defined. Only a root or a power of something that can be 0 is not."""
-    return all(signs.shows(base, POSITIVE) for base in _bases(dynamics, values, ("radical", "pow")))
-
-
 def stays_nonnegative(meaning: Meaning) -> Theorem[Judgement]:
     require(meaning.claim.form == Invariant(None), "the claim is that no state becomes negative")
     return meaning._judged("holds", region.domain(meaning.dynamics, [], {}))
@@ -89,19 +84,17 @@ def is_invariant(meaning: Meaning, state: str) -> Theorem[Judgement]:
     dynamics, field, (boundary,) = meaning.dynamics, meaning.field, boundaries(meaning)
     level, index, signs = boundary.level, field.index(state), meaning.signs_at(meaning.endemic)
     require(boundary.allowed != NONZERO, "the set has an edge")
-    divisors = dynamics.divisors([level])
-    is_smooth = _is_lipschitz(dynamics, signs, [level]) and not _bases(dynamics, [level], ("max", "min"))
-    is_smooth &= all(signs.shows(base, POSITIVE) for base in _bases(dynamics, [level], ("log",)))
+    divisors, rates = dynamics.divisors([level]), list(dynamics.rates.values())
+    is_smooth = all(signs.shows(base, POSITIVE) for base in _bases(dynamics, [level], ("radical", "pow", "log")))
+    is_smooth &= not _bases(dynamics, [level], ("max", "min"))
     require(is_smooth and all(signs.shows(x, NONZERO) for x in divisors), "the formula is smooth, and has no pole")
     edge, on_edge = edge_of(dynamics, level, state)
     inwards = boundary.allowed | NIL
 
     # The rate is then its value on the edge, plus the level times a continuous function.
-    is_polynomial = _is_polynomial_in(dynamics, field.reveal(change_of(dynamics, level), [index]), index)
-    is_lipschitz = _is_lipschitz(dynamics, signs, list(dynamics.rates.values()))
-    is_rational = not divisors and not _bases(
-        dynamics, [level, *dynamics.rates.values()], ("radical", "pow", "max", "min", "log")
-    )
+    change = field.reveal(change_of(dynamics, level), [index])
+    is_polynomial = all(_is_polynomial_in(dynamics, value, index) for value in (level, change))
+    is_rational = not divisors and not _bases(dynamics, [level, *rates], ("radical", "pow", "max", "min", "log"))
     if is_rational and field.is_zero(on_edge) and boundary.allowed == NIL:
         return meaning._judged("holds", trusts=[Trusted.GRONWALL])  # whatever the signs of the states
     orthant = region.domain(dynamics, [], {})
@@ -115,6 +108,8 @@ def is_invariant(meaning: Meaning, state: str) -> Theorem[Judgement]:
     is_flat = dynamics.is_constant(slopes_of(dynamics, level).values())
     is_clear = is_flat or (is_defined(signs, edge) and signs.shows(edge, NONNEGATIVE))
     require(points_inwards(signs.assuming(edge, NONNEGATIVE)), "no solution crosses the edge")
+    there = Point(signs, {index: edge})  # a solution can leave only there, so only there need it be unique
+    is_lipschitz = all(signs.shows(there(base), POSITIVE) for base in _bases(dynamics, rates, ("radical", "pow")))
     require(is_lipschitz and is_clear, "the rates are Lipschitz, and the set has no cusp")
     return meaning._judged("holds", orthant, trusts=[Trusted.NAGUMO])
 

@@ -88,7 +88,8 @@ def faults(meaning: Meaning) -> list[Rat]:
     """The function's rate, and how far it lies below its value at the equilibrium. Neither may be positive."""
     _, place = _claimed(meaning)
     value = meaning.field.read_terms(function_of(meaning))
-    return [change_of(meaning.dynamics, value), meaning.rest(place).point(value) - value]
+    least = meaning.rest(place).point(value)  # a counter has no value there, and so neither has a function of it
+    return [change_of(meaning.dynamics, value), *([least - value] if meaning.dynamics.is_constant([least]) else [])]
 
 
 def require_totals(meaning: Meaning, region: Theorem[Region] | None) -> None:

@@ -20,13 +20,15 @@ from symbolic_epi._proof.theorem import Criterion, Subject, Theorem, _conclude, 
 from symbolic_epi._proof.thresholds import Crossing
 from symbolic_epi._proof.trusted import Trusted
 from symbolic_epi._syntax.claims import IMAGINARY, Assertion, Logical, formulas_of, result_name, tests_in
+from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.requests import parse_request
-from symbolic_epi._syntax.tree import Condition, Expr, names, reachable, substitute
+from symbolic_epi._syntax.tree import Condition, Expr, Sym, names, reachable, substitute
 
 Sample: TypeAlias = Mapping[str, Fraction]
 Answer: TypeAlias = Literal["holds", "same-threshold", "fails"]
 
 _AT_THE_POINT = ("jacobian", "charpoly", "hurwitz", "routh", "eigenvalues")
+_OF_THE_STATES = ("equations", "rescaled", "lyapunov", "new_infections", "transitions")  # results that are functions
 
 
 @dataclass(frozen=True)
@@ -64,13 +66,15 @@ class Evidence(Protocol):
 
 
 class Meaning:
-    """`at` is the equilibrium that the claim's formulas belong to, if any. There, a state means its coordinate."""
+    """`at` is the equilibrium that the claim's formulas belong to, if any. There, a state means its coordinate,
+    unless the claim names a result that is a function of the states.
+    """
 
     def __init__(self, words: Vocabulary, claim: Assertion, evidence: Evidence) -> None:
         self.words, self.claim, self.evidence = words, claim, evidence
         self.dynamics, self.field = words.dynamics, words.dynamics.field
         self._written = self._names_in(formulas_of(claim.form))
-        self.results = [name[1:] for name in self._written if name.startswith("@")]
+        self.results = self.results_in(*formulas_of(claim.form))
         self.read = cache(self.field.read)  # for the formulas of results
         self._values: dict[Expr, Rat] = {}
         self._premises: dict[object, Theorem[Any]] = {}
@@ -79,6 +83,9 @@ class Meaning:
     def _names_in(self, formulas: Iterable[Expr]) -> list[str]:
         opened = (substitute(formula, self.claim.shorthands) for formula in formulas)
         return reachable(opened, self.dynamics.model.where)
+
+    def results_in(self, *formulas: Expr) -> list[str]:
+        return [name[1:] for name in self._names_in(formulas) if name.startswith("@")]
 
     def place_of(self, name: str) -> Absent:
         """The equilibrium that a name such as `endemic.stable` starts with."""
@@ -112,9 +119,24 @@ class Meaning:
         """Whether these formulas of the claim are about the equilibrium with infection."""
         if self.endemic is None:
             return False
+        has_state = not self._has_variables and not self.dynamics.rates.keys().isdisjoint(self._names_in(formulas))
+        return has_state or self.endemic in map(self._point_of, self.results_in(*formulas))
+
+    @cached_property
+    def _has_variables(self) -> bool:
+        return any(parse_request(name).parts[-1].word in _OF_THE_STATES for name in self.results)
+
+    def names_the_threshold(self, *formulas: Expr) -> bool:
+        """Whether these formulas of the claim name Rc, or a coordinate that rests on which side of 1 it is."""
+        words = ("Rc",) if self.dynamics.model.controls else ("Rc", "R0")
+        results = self.results_in(*formulas)
+        return any(parse_request(name).parts[-1].word in words for name in results) or self.uses_coordinates(*formulas)
+
+    def is_ambiguous(self, *formulas: Expr) -> bool:
+        """Whether they have a state beside its own coordinate, as in `S <= S_dfe`, though both would mean the same."""
         used = self._names_in(formulas)
-        results = (name[1:] for name in used if name.startswith("@"))
-        return self.endemic in map(self._point_of, results) or not self.dynamics.rates.keys().isdisjoint(used)
+        points = (parse_request(name) for name in self.results_in(*formulas) if self._point_of(name) == self.at)
+        return not self._has_variables and any(len(x.parts) == 1 and {*x.indices} & {*used} for x in points)
 
     @cached_property
     def variables(self) -> list[str]:
@@ -208,8 +230,11 @@ class Meaning:
         if expr not in self._values:
             # A lone result is read as its theorem read it, so that its radicals are the same atoms.
             value = (self.read if result_name(expr) else self.field.read_terms)(self.formula(expr))
-            is_at_the_point = self.at is not None and not self.dynamics.is_constant([value])
-            self._values[expr] = self.rest(self.at or ()).point(value) if is_at_the_point else value
+            if self.at is not None and not self._has_variables and not self.dynamics.is_constant([value]):
+                value = self.rest(self.at).point(value)
+                if counters := [x for x in self.dynamics.rates if self.field.index(x) in self.field.symbols(value)]:
+                    raise Undecided("no equation uses {}, so it has no value at an equilibrium", Sym(counters[0]))
+            self._values[expr] = value
         return self._values[expr]
 
     def _judged(

@@ -17,7 +17,7 @@ from symbolic_epi._proof.theorem import Theorem, require
 from symbolic_epi._proof.trusted import Trusted
 from symbolic_epi._syntax.claims import IMAGINARY, Equality, Side, leaves, result_name
 from symbolic_epi._syntax.reasons import Undecided
-from symbolic_epi._syntax.tree import ONE, ZERO, Expr, Neg, Num, names, substitute, summands
+from symbolic_epi._syntax.tree import ONE, ZERO, Expr, Mul, Neg, Num, Pow, names, substitute, summands
 
 _RELATIVE = Fraction(1, 10**6)
 
@@ -34,21 +34,31 @@ class Printed:
         return all(abs(a - b) <= max(unit, slack) for a, b, unit in zip(self.value, true, self.units, strict=True))
 
 
-def last_digit(size: Num) -> tuple[Fraction, int]:
-    """The unit of the last digit that is written, and the number of digits."""
-    written = Decimal(size.written or str(size.value)).as_tuple()
-    return Fraction(10) ** int(written.exponent), len(written.digits)
+def last_digit(term: Expr) -> tuple[Fraction, int] | None:
+    """Of a number as it is printed, such as `-3.3` or `3.3*10^-2`: the unit of its last digit, and how many it has."""
+    match term:
+        case Neg(size):
+            return last_digit(size)
+        case Num():
+            written = Decimal(term.written or str(term.value)).as_tuple()
+            return Fraction(10) ** int(written.exponent), len(written.digits)
+        case Mul((size, Pow(Num(10), Num(power) | Neg(Num(power)) as exponent))) if power.denominator == 1:
+            found, scale = last_digit(size), Fraction(10) ** int(-power if isinstance(exponent, Neg) else power)
+            return found and (found[0] * scale, found[1])
+    return None
 
 
 def as_printed(meaning: Meaning, values: Values, node: Expr) -> Printed:
+    """Only a number has a last digit. A formula is exact, whatever numbers stand in it."""
     real, both = (values.number(meaning.value(substitute(node, {IMAGINARY.name: x}))) for x in (ZERO, ONE))
-    units, digits = [Fraction(0), Fraction(0)], 1
-    for term in summands(node):
-        size = substitute(term.operand if isinstance(term, Neg) else term, {IMAGINARY.name: ONE})
-        if isinstance(size, Num):
-            units[IMAGINARY.name in names(term)], count = last_digit(size)
-            digits = max(digits, count)
-    return Printed(node, (real, both - real), (units[0], units[1] if both != real else units[0]), digits)
+    terms = summands(node)
+    parts = {IMAGINARY.name in names(term): last_digit(substitute(term, {IMAGINARY.name: ONE})) for term in terms}
+    known = {is_imaginary: part for is_imaginary, part in parts.items() if part}
+    if len(known) < len(terms):
+        return Printed(node, (real, both - real), (Fraction(0), Fraction(0)), 1)
+    unit = known[False][0] if False in known else Fraction(0)
+    digits = max(count for _, count in known.values())
+    return Printed(node, (real, both - real), (unit, known[True][0] if True in known else unit), digits)
 
 
 @dataclass(frozen=True)
@@ -122,6 +132,18 @@ def _compared(printed: list[Printed], branch: Any, states: Sequence[str], any_or
     return Comparison(branch, [Slip(printed[i], i, *true[j]) for i, j in _unmatched(printed, true, any_order)])
 
 
+def _require_rows(printed: Side, branch: Any) -> None:
+    """A matrix may be printed as one list, but rows of other lengths cannot be matched with its own."""
+    lengths = [
+        [len(row) for row in rows if isinstance(row, list)] if isinstance(rows, list) else []
+        for rows in (printed, branch)
+    ]
+    if all(lengths) and lengths[0] != lengths[1]:
+        raise Undecided(
+            "its rows are not those of the result, which has {} and leaves out any counter", len(lengths[1])
+        )
+
+
 def judged(
     meaning: Meaning, values: Values, sample: Sample, compute: Callable[[Side], Computed]
 ) -> tuple[Theorem[Judgement], Comparison | None]:
@@ -131,6 +153,8 @@ def judged(
     assert isinstance(form, Equality)
     printed, computed = [as_printed(meaning, values, node) for node in leaves(form.right)], compute(form.left)
     any_order = (result_name(form.left) or "").endswith(".eigenvalues")
+    for branch in computed.branches[:1]:
+        _require_rows(form.right, branch)
     options = [_compared(printed, branch, meaning.dynamics.model.states, any_order) for branch in computed.branches]
     best = min(options, key=lambda option: len(option.slips), default=None)
     if best and not best.slips and not best.sizes:

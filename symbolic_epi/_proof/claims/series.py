@@ -23,7 +23,7 @@ from symbolic_epi._syntax.claims import Equality, Side, leaves, result_name
 from symbolic_epi._syntax.parser import TIME
 from symbolic_epi._syntax.reasons import Code, Undecided
 from symbolic_epi._syntax.requests import parse_request
-from symbolic_epi._syntax.tree import ONE, ZERO, Expr, Neg, Num, Pow, Sym, rebuild, summands
+from symbolic_epi._syntax.tree import ONE, ZERO, Expr, Pow, Sym, rebuild, summands
 
 FORM = "Write one such as series(dtm, 2)[S] = 1 - t + t^2/2, or with ~ for rounded coefficients."
 DIGITS = 7
@@ -124,6 +124,5 @@ def _without_time(term: Expr) -> Expr:
 
 
 def _coefficient(field: Field, values: Values, coefficient: Expr) -> Printed:
-    size = coefficient.operand if isinstance(coefficient, Neg) else coefficient
-    unit, digits = last_digit(size) if isinstance(size, Num) else (Fraction(0), DIGITS)
+    unit, digits = last_digit(coefficient) or (Fraction(0), DIGITS)
     return Printed(coefficient, (values.number(field.read(coefficient)), Fraction(0)), (unit, unit), digits)
