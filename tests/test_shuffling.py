@@ -43,6 +43,11 @@ def test_a_search_with_many_ways_to_go_succeeds_in_every_arrangement(name, resul
         assert outcomes(other, [result], renaming) == first
 
 
+def test_strains_that_ignore_each_other_invade_at_their_own_reproduction_numbers():
+    found = outcomes(model_named("coinfection-sis"), ["invasion({I1})", "invasion({I2})"])
+    assert [float(found[f"invasion({{{x}}})"][-1]) for x in ("I1", "I2")] == pytest.approx([0.5 / 0.22, 0.6 / 0.32])
+
+
 @pytest.mark.parametrize("seed", [0, 3, 5, 13, 15])
 def test_every_result_of_a_random_model_is_the_same_when_it_is_shuffled(seed):
     assert not list(differences(load(random_model(seed).text)._data, [1, 2]))

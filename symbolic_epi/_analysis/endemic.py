@@ -137,8 +137,10 @@ def eliminated(study: Study, absent: Absent) -> Theorem[Cases]:
     posed = list(problems(study, absent))
     for bold in (False, True):
         for problem, late in posed:
+            is_last = bold and problem is posed[-1][0]
+            work = STEP_WORK // (40 if best else 2 if is_last else 4)
             try:  # a fresh budget for each of these few tries, or the failures would starve the last
-                with study.field.meter.step(), study.field.meter.attempt(STEP_WORK // (40 if best else 4)):
+                with study.field.meter.step(), study.field.meter.attempt(work):
                     cases = explore(dynamics, problem, Strategy(late, bold, place=places(study)))
             except NoResult as error:
                 failure = error

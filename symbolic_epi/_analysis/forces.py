@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from symbolic_epi._algebra.rational import Monomial, Rat
 from symbolic_epi._analysis.infected import infected
-from symbolic_epi._analysis.network import network
-from symbolic_epi._analysis.order import places
+from symbolic_epi._analysis.network import Contact, network
+from symbolic_epi._analysis.order import in_order, places
 from symbolic_epi._analysis.setting import written_setting
 from symbolic_epi._analysis.study import Study, step
-from symbolic_epi._analysis.terms import Term, monomial_value, terms
+from symbolic_epi._analysis.terms import Flow, Term, monomial_value, terms
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._syntax.tree import Expr
 
@@ -34,10 +34,10 @@ class Forces:
 @step
 def forces(study: Study) -> Forces:
     field, dynamics, sick = study.field, written_setting(study).dynamics, set(infected(study).states)
-    substrates = {c.key: c.substrate for c in network(study).contacts if c.substrate and sick.issuperset(c.agents)}
+    contacts = [c for c in network(study).contacts if c.substrate and sick.issuperset(c.agents)]
     groups: dict[tuple[str, str, bool], list[Term]] = {}
     for term in (term for state in dynamics.live for term in terms(study)[state]):
-        found = {substrates.get(flow.key) for flow in term.flows}
+        found = {_substrate(study, contacts, term, flow) for flow in term.flows}
         substrate = found.pop() if len(found) == 1 and term.value.length == 1 else None
         if substrate and term.value.numerator.degree(field.index(substrate)) == 1:
             groups.setdefault((term.state, substrate, term.gain), []).append(term)
@@ -58,6 +58,13 @@ def forces(study: Study) -> Forces:
             rate += _take(study, rest, known[-1][0]) * known[-1][1].symbol
         equations[state] += rate * field[substrate] - field.ring.sum(term.value for term in groups[key])
     return Forces(tuple(force for _, force in known), equations)
+
+
+def _substrate(study: Study, contacts: list[Contact], term: Term, flow: Flow) -> str | None:
+    """When two strains meet, each may infect the other's host, so one product of states can have two substrates."""
+    alike = [contact for contact in contacts if contact.key == flow.key]
+    own = [contact for contact in alike if contact.term is term or (not term.gain and contact.substrate == term.state)]
+    return next(iter(in_order(study, {contact.substrate for contact in own or alike if contact.substrate})), None)
 
 
 def _vector(study: Study, members: list[Term], substrate: str) -> Vector:
