@@ -91,6 +91,11 @@ def test_an_empty_population_gives_no_r0_unless_the_model_names_it(growth):
     assert results(model_text(equations, '[disease_free]\nS = "0"'), "R0")["R0"]["value"] == "0"
 
 
+def test_cells_that_multiply_only_during_infection_rest_at_0():
+    equations = "x' = r*v*x - d*x - beta*v*x; y' = beta*v*x - a*y; v' = k*y - u*v"
+    assert results(model_text(equations, 'infected = ["y", "v"]'), "dfe")["dfe"]["value"]["x"] == "0"
+
+
 def test_susceptibles_that_are_a_remainder_are_not_an_empty_population():
     equations = "I' = beta*(1 - I - R)*I + s*R*I - (g + m)*I; R' = g*I - s*R*I - m*R"
     assert results(model(equations, "beta=1 s=1 g=0.3 m=0.2"), "R0")["R0"]["number"] == pytest.approx(2)

@@ -18,7 +18,7 @@ from symbolic_epi._analysis.outside import outside_flows, outside_part, outside_
 from symbolic_epi._analysis.setting import Setting, file_values, written_setting
 from symbolic_epi._analysis.solver import Strategy
 from symbolic_epi._analysis.study import Study, optional, step
-from symbolic_epi._analysis.terms import Flow, Term
+from symbolic_epi._analysis.terms import Flow, Term, terms
 from symbolic_epi._analysis.totals import Total, conserved_totals, total_value
 from symbolic_epi._analysis.writing import writer
 from symbolic_epi._numeric.balls import precisely
@@ -109,14 +109,22 @@ def _at_risk(study: Study) -> list[list[str]]:
     """The uninfected states of each population that infection draws on, with a susceptible one first.
 
     A population is left out if its susceptibles are a remainder such as `1 - x`, which is full where its states are 0.
+    So is one that multiplies only in response to infection, as target cells may, since the model means it to rest at 0.
     """
     net, sick, live = network(study), infected(study).states, written_setting(study).dynamics.live
     contacts, sources, found = [c for c in net.contacts if c.product in sick], reverse(net.transfers), []
     for group in components({x: [*net.transfers[x], *sources[x]] for x in in_order(study, net.transfers)}):
         drawn = [x for x in group if x not in sick and any(contact.substrate == x for contact in contacts)]
-        if drawn and not any(contact.substrate is None and contact.product in group for contact in contacts):
+        has_remainder = any(contact.substrate is None and contact.product in group for contact in contacts)
+        if drawn and not has_remainder and not all(_needs_infection_to_grow(study, state) for state in drawn):
             found.append(list(dict.fromkeys([*drawn, *(x for x in group if x in live and x not in sick)])))
     return found
+
+
+def _needs_infection_to_grow(study: Study, state: str) -> bool:
+    sick = set(infected(study).states)
+    gains = [flow.carriers for term in terms(study)[state] if term.gain for flow in term.flows]
+    return any(state in carriers for carriers in gains) and not any(map(sick.isdisjoint, gains))
 
 
 def _populated(study: Study, candidates: list[Candidate]) -> list[Candidate]:
