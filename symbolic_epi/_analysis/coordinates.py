@@ -22,9 +22,12 @@ _WRITTEN_OUT = 0.6  # a formula that needs no other coordinate may be longer, by
 
 
 def named_solution(
-    study: Study, cases: Cases, mark: tuple[str, str]
+    study: Study, cases: Cases, mark: tuple[str, str], as_solved: bool = False
 ) -> tuple[dict[int, Rat], dict[int, Expr], str | None]:
-    """Each unknown's atom and formula, and the name of the root if there is one."""
+    """Each unknown's atom and formula, and the name of the root if there is one.
+
+    With `as_solved`, each is left as the elimination gave it, in terms of the others, which is the cheapest to check.
+    """
     field, write, (system,) = study.field, writer(study), cases.systems
     labels = study.states | helper_names(study)
     atoms: dict[int, Rat] = {}
@@ -37,7 +40,7 @@ def named_solution(
         write.tidy.closed |= atoms[unknown].variables
         write.state_like.update(dict.fromkeys(atoms[unknown].variables, unknown if unknown in study.states else -1))
 
-    forms = _forms(study, cases)
+    forms = dict(reversed(system.solved)) if as_solved else _forms(study, cases)
     direct = sorted(unknown for unknown, form in forms.items() if field.symbols(form) & labels.keys() <= atoms.keys())
     at_root = Point(system.signs, atoms)
     short = dict(zip(direct, write.shortened([at_root(forms[unknown]) for unknown in direct]), strict=True))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.signs import NEGATIVE, NONPOSITIVE, NONZERO
 from symbolic_epi._analysis.coordinates import named_solution
 from symbolic_epi._analysis.disease_free import any_zero, free_point, impossibility
@@ -18,11 +19,13 @@ from symbolic_epi._analysis.writing import writer
 from symbolic_epi._proof import dynamics as kernel
 from symbolic_epi._proof import existence
 from symbolic_epi._proof.dynamics import Rest
-from symbolic_epi._proof.elimination import no_solution
+from symbolic_epi._proof.elimination import Cases, no_solution
 from symbolic_epi._proof.existence import Branches
 from symbolic_epi._proof.theorem import Theorem, written
 from symbolic_epi._syntax.reasons import Reason, Undecided, Undefined, UndefinedInGeneral
 from symbolic_epi._syntax.tree import ZERO, Compare, Condition, Expr, Sym, reachable
+
+_AS_SOLVED_WORK = 15_000_000
 
 
 @dataclass(frozen=True)
@@ -81,8 +84,16 @@ def _solution(study: Study, absent: Absent) -> Equilibrium:
     cases = eliminated(study, absent)
     if not cases.value.systems:
         raise absence(study, absent)
+    try:
+        return _checked(study, absent, cases, as_solved=False)
+    except OverBudget:  # what a tidier form costs to check depends on the order in which its names were brought in
+        with study.field.meter.step(), study.field.meter.attempt(_AS_SOLVED_WORK):
+            return _checked(study, absent, cases, as_solved=True)
+
+
+def _checked(study: Study, absent: Absent, cases: Theorem[Cases], as_solved: bool) -> Equilibrium:
     dynamics = setting(study).dynamics
-    known, formulas, root = named_solution(study, cases.value, mark(study, absent))
+    known, formulas, root = named_solution(study, cases.value, mark(study, absent), as_solved)
     coordinates = {x: known.get(study.field.index(x), study.field.zero) for x in dynamics.live}
     helpers = {unknown: value for unknown, value in known.items() if unknown not in study.states}
     with study.field.meter.step():  # tidying the formulas must not use up the budget for checking them
