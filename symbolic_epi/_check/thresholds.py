@@ -19,6 +19,8 @@ from symbolic_epi._syntax.reasons import Reason
 from symbolic_epi._syntax.requests import parse_request
 from symbolic_epi._syntax.tree import Sym
 
+_PLAIN_POINTS = 120  # tried first, as a reader can check one of them by hand
+
 
 def number_named(reading: Reading, name: str | None) -> Number | None:
     *_, last = parse_request(name).parts if name else [None]
@@ -71,7 +73,9 @@ def opposite_sides(reading: Reading, number: Number, claimed: Rat, count: int = 
 
     # By turns, as either kind of point can be the only kind that tells them apart.
     turns = zip_longest(sampler.crossings(number.radius.value.below, count // 10), sampler.varied(count))
-    found = sampler.first(sampler.plain(30), strictly) or sampler.first(filter(None, chain.from_iterable(turns)), find)
+    found = sampler.first(sampler.plain(_PLAIN_POINTS), strictly) or sampler.first(
+        filter(None, chain.from_iterable(turns)), find
+    )
     return found and found[1]
 
 
