@@ -241,7 +241,8 @@ def test_a_verdict_shows_the_inferred_assumptions_that_it_rests_on():
     assert [finding["verdict"] for finding in found] == ["holds", "holds", "holds", "fails", "holds"]
     assert [finding.get("provided") for finding in found[:4]] == ["d > g", "d > g", None, None]
     assert "provided d > g" in command(WATER, "--claim", claim)[1]
-    assert analyze(load(WATER)).check(claim).provided == "d > g"
+    in_python = analyze(load(WATER)).check(claim)
+    assert in_python.provided == "d > g" and "d > g" in in_python._repr_markdown_()
     values = dict.fromkeys(["beta", "xi", "Lambda", "mu", "g"], Fraction(1)) | {"d": 3}
     assert not Scope(values)(found[4]["provided"]), "no positive gamma brings R0 up to 1 here"
 

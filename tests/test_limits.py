@@ -164,7 +164,7 @@ def test_memory_is_a_last_guard(monkeypatch):
 
 @pytest.mark.parametrize("calm", [10, 30])
 def test_a_process_that_keeps_growing_still_gets_its_report(tmp_path, monkeypatch, calm):
-    peaks = chain([0] * (calm + 1), count(10**12))
+    peaks = chain([0] * (calm + 1), count(10**12, 10**8))
     monkeypatch.setattr(budget, "_peak_bytes", lambda: next(peaks))
     (path := tmp_path / "model.toml").write_text(sir(), encoding="utf-8")
     assert "limit on memory" in report_files(load(path), Options(formats=[]))["results.json"]

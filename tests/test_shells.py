@@ -133,7 +133,7 @@ def test_single_quotes_in_cmd_are_explained(line):
 def test_a_parameter_that_is_set_twice_gets_a_warning():
     status, out, err = run("show", "dengue-isolation", "Rc", "--set", "b=0.1", "--set", "b = 0.3")
     assert (status, out) == run("show", "dengue-isolation", "Rc", "--set", "b=0.3")[:2]
-    assert "warning: --set gives b twice" in err
+    assert "warning: `b` is set twice by --set" in err
 
 
 @pytest.mark.parametrize("count", [10, 11, 14])

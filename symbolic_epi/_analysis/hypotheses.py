@@ -8,7 +8,7 @@ from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSI
 from symbolic_epi._analysis.generation import generation, new_values, setting
 from symbolic_epi._analysis.infected import infected
 from symbolic_epi._analysis.new_infections import split
-from symbolic_epi._analysis.stability import arguments
+from symbolic_epi._analysis.stability import arguments, stability_criteria
 from symbolic_epi._analysis.study import Study, optional, step
 from symbolic_epi._analysis.terms import Splitter, Term, every_term, terms
 from symbolic_epi._analysis.writing import writer
@@ -132,6 +132,8 @@ def _stability(study: Study) -> Hypothesis:
             )
         return Hypothesis("A5", "restricted", Reason("where the uninfected states are stable, as found below"))
     if any(verdict.zeros for verdict in verdicts):
+        if optional(stability_criteria, study, sick) is None:  # which shows that conserved totals account for them
+            return Hypothesis("A5", "undecided")
         return Hypothesis(
             "A5", "restricted", Reason("apart from the eigenvalue 0 along the continuum of disease-free states")
         )

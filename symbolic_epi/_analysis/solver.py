@@ -41,8 +41,9 @@ class Strategy:
             if any(
                 e.length * pivot.length ** e.degree(move.unknown) > _SWELL for e in users.values() if e is not pivot
             ):
-                for position, equation in users.items():
-                    if equation not in self._abbreviated:
+                # The pivot comes first, as it is raised to a power.
+                for position in sorted(users, key=lambda at: (at != move.equation, self._place(system.origins[at]))):
+                    if (equation := users[position]) not in self._abbreviated:
                         (short,) = system.after(Abbreviate(position))
                         self._abbreviated |= {equation, *short.equations[-1:]}
                         self._opened |= self._abbreviated

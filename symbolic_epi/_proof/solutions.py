@@ -7,7 +7,6 @@ from typing import TypeAlias
 from flint import arb, ctx, fmpq
 
 from symbolic_epi._algebra.balls import Imprecise, NoNumber, Real, possible_signs, settled
-from symbolic_epi._algebra.budget import OverBudget
 from symbolic_epi._algebra.newton import enclosed
 from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.roots import real_roots
@@ -40,7 +39,7 @@ class Solver:
         try:
             with field.meter.attempt(_RESULTANT_WORK if len(self._unknowns) <= _MOST_UNKNOWNS else 0):
                 self._projections = [_projection(equations, u, self._unknowns) for u in self._unknowns if self.complete]
-        except OverBudget:
+        except Undecided:  # a resultant that is too large, or that vanishes on a curve of other solutions
             if len(equations) > len(self._unknowns) or any(e.variables - system.unknowns for e in equations):
                 raise
             self.complete, self._starts = False, search(equations, self._unknowns)
