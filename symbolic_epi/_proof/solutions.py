@@ -98,7 +98,9 @@ def _projection(equations: Sequence[Rat], kept: int, unknowns: Sequence[int]) ->
     """A polynomial in one unknown that vanishes at every solution, by resultants."""
     for unknown in (unknown for unknown in unknowns if unknown != kept):
         users = sorted((e for e in equations if unknown in e.variables), key=lambda e: (e.degree(unknown), e.length))
-        resultants = (users[0].resultant(other, unknown) for other in users[1:])
+        # With a common factor the resultant is 0, and the gcd shows that far sooner.
+        coprime = (other for other in users[1:] if unknown not in users[0].gcd(other).variables)
+        resultants = (users[0].resultant(other, unknown) for other in coprime)
         equations = [
             *(e for e in equations if unknown not in e.variables),
             *map(_square_free, filter(None, resultants)),
