@@ -1,19 +1,14 @@
 """Formulas as MathML, and the part of a maths font that a page needs to set them."""
 
 import html
-import io
-import logging
 import re
 import unicodedata
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 
-from fontTools import subset
-from fontTools.ttLib import TTFont
 from math_core import LatexError, LatexToMathML
 
 from symbolic_epi._errors import InputError
+from symbolic_epi._report.formats.maths_font import maths_font
 
 _CONVERTER = LatexToMathML(allow_unreliable_rendering=True, fancy_error=False)
 # The converter would print a row's extra space as if it were maths.
@@ -34,31 +29,10 @@ def mathml(latex: str, display: bool = False) -> str:
 
 
 def font_for(page: str) -> bytes:
-    """STIX Two Math as WOFF, with the characters of this page's formulas. Browsers need it to lay them out."""
+    """A font as WOFF, with the characters of this page's formulas. Browsers need it to lay them out."""
     formulas = "".join(re.findall(r"<math\b.*?</math>", page, re.DOTALL))
     characters = set(html.unescape(re.sub("<[^>]*>", "", formulas)) + _IMPLIED)
     italics = (chr(point) for point in (*range(0x1D434, 0x1D468), *range(0x1D6E2, 0x1D71C)))
     plain = {unicodedata.normalize("NFKC", character) for character in characters}
     characters |= {italic for italic in italics if unicodedata.normalize("NFKC", italic) in plain}
-
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
-    font = TTFont(_font_file(), recalcTimestamp=False, recalcBBoxes=False, lazy=True)
-    # The names hold the font's copyright and licence.
-    options = subset.Options(layout_features=["ssty", "dtls", "flac"], name_IDs=["*"], hinting=False)
-    options.drop_tables += ["GPOS"]
-    subsetter = subset.Subsetter(options)
-    subsetter.populate(text="".join(sorted(characters)))
-    subsetter.subset(font)
-    # A browser hangs a subscript from the foot of its letter, so that of y would sit lower than that of x.
-    font["MATH"].table.MathConstants.SubscriptBaselineDropMin.Value = 0
-    font.flavor = "woff"
-    font.save(content := io.BytesIO())
-    return content.getvalue()
-
-
-def _font_file() -> Path:
-    """Found without importing its package, which is slow to start."""
-    package = find_spec("ziamath")
-    if package is None or package.origin is None:
-        raise ModuleNotFoundError("No module named 'ziamath'")
-    return Path(package.origin).parent / "fonts" / "STIXTwoMath-Regular.ttf"
+    return maths_font(characters)
