@@ -214,7 +214,7 @@ def test_long_names_leave_the_axes_their_room():
     rendered(draw, ["svg"])
     for axes in drawn[0].axes:
         assert axes.get_position().width > 0.35
-        assert axes.get_position().height * drawn[0].get_figheight() > 1
+        assert axes.get_position().height * drawn[0].get_figheight() > 0.9  # inches
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ def _between(interpolant: Callable[[Array], Array], chart: Logarithmic | None, t
 
 def _solver(field: System | Logarithmic, time: float, start: Array, until: float, rtol: Any, atol: Array) -> Any:
     """LSODA changes to a stiff method where it needs one. Its own first step fails where a state is 0."""
-    from scipy.integrate import LSODA
+    from symbolic_epi._numeric.lsoda import LSODA  # late, as SciPy is slow to import
 
     def rates(_: float, point: Array) -> Array:
         try:
