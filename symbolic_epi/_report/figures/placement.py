@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import permutations, product
 
 import numpy as np
-from pygraphviz import AGraph
 
 from symbolic_epi._analysis.diagrams.arrows import connected
 from symbolic_epi._numeric.vector_field import Array
+from symbolic_epi._report.figures.graphviz import centres
 
 Places = dict[str, Array]  # centres, in points, with y upwards
 _INCH = 72
@@ -93,21 +93,21 @@ def _forward(states: Sequence[str], edges: Sequence[Edge]) -> list[tuple[Edge, b
 
 def _ranked(boxes: Mapping[str, Array], edges: Sequence[Edge], spread: float, stretch: float) -> Places:
     """From left to right. Each label is a node of its own size, and no text is set, so no font plays a part."""
-    graph = AGraph(directed=True, strict=False, rankdir="LR", ranksep=0.02, nodesep=_BETWEEN_ROWS * spread / _INCH)
-    graph.node_attr.update(shape="box", fixedsize="true", label="")
+    statements = [
+        f"graph [rankdir=LR, ranksep=0.02, nodesep={_BETWEEN_ROWS * spread / _INCH}, splines=none]",
+        'node [shape=box, fixedsize=true, label=""]',
+    ]
     nodes = {state: f"state{position}" for position, state in enumerate(boxes)}
     for state, (width, height) in boxes.items():
-        graph.add_node(nodes[state], width=width / _INCH, height=height / _INCH)
+        statements.append(f"{nodes[state]} [width={width / _INCH}, height={height / _INCH}]")
     for position, (edge, skips) in enumerate(_forward(list(boxes), edges)):
         widest = max(e.label_width for e in edges if {e.source, e.target} == {edge.source, edge.target})
         room = max(_SHORTEST_ARROW, 0 if skips else widest + 16) * stretch  # a long arrow has room for its label
-        graph.add_node(label := f"label{position}", width=room / _INCH, height=0.05 if skips else 0.3)
-        graph.add_edge(nodes[edge.source], label, weight=1 if skips else edge.weight)
-        graph.add_edge(label, nodes[edge.target], weight=1 if skips else edge.weight)
-    graph.graph_attr["splines"] = "none"
-    graph.layout("dot")
-    places = {state: np.array(graph.get_node(node).attr["pos"].split(","), float) for state, node in nodes.items()}
-    graph.close()
+        label, weight = f"label{position}", 1 if skips else edge.weight
+        statements.append(f"{label} [width={room / _INCH}, height={0.05 if skips else 0.3}]")
+        statements.append(f"{nodes[edge.source]} -> {label} -> {nodes[edge.target]} [weight={weight}]")
+    found = centres("digraph {" + "; ".join(statements) + "}")
+    places = {state: found[node] for state, node in nodes.items()}
     # Earlier equations go above later ones.
     heights = np.array([y for _, y in places.values()])
     trend = round(np.arange(len(heights)) @ (heights - heights.mean()))
