@@ -116,7 +116,8 @@ def test_no_label_or_box_meets_another_or_a_line(name):
     rendered(lambda: charts.append(laid_out(Labels(notation_of(study)), diagram, True)[2]) or Figure(), [])
     (chart,) = charts
     assert chart.scale(72 * PAGE) >= SMALLEST_SCALE and len(chart.links) == len(diagram.links)
-    boxes = [box.corners(-0.5) for box in chart.boxes.values()] + [box.corners() for box in chart.labels.values()]
+    # A slanted arrow starts at a rounded corner, one point inside the square one.
+    boxes = [box.corners(-1.1) for box in chart.boxes.values()] + [box.corners() for box in chart.labels.values()]
     assert not any((a[0] < b[1]).all() and (b[0] < a[1]).all() for a, b in combinations(boxes, 2))
     ink = np.concatenate([bezier(curve, np.linspace(0, 1, 600)) for curve in (*chart.curves.values(), *chart.links)])
     assert not any(((low < ink) & (ink < high)).all(axis=1).any() for low, high in boxes)

@@ -34,6 +34,7 @@ _ASCENT, _DESCENT = 760, 240
 _GROWTH = 1.12  # from one size of a bracket to the next, so that none looks too large for what it holds
 _WIDEST = 20_000  # for an accent: about half a line
 _OVERLAP, _JOINT = 100, 300  # the least and the most by which the parts of a tall bracket overlap
+_REPEATED = 700  # the height of a part that repeats: short enough that the overlaps can fit any height
 _BRACKETS, _OPERATORS, _PRIMES, _WIDE_ACCENTS = "()[]{}⟨⟩⌊⌋⌈⌉|‖√", "∑∏∫⋃⋂", "′″‴", "\u0302\u0303⏞⏟"
 # From the bottom up. Every second part is repeated as often as the height needs.
 _ASSEMBLIES = {
@@ -204,11 +205,11 @@ def _wider(glyph: Glyph) -> list[Glyph]:
 
 
 def _parts(character: str) -> list[tuple[Glyph, bool]]:
-    """Each stands on the baseline, with whether it is repeated. Those are cut short, to give a close fit."""
+    """Each stands on the baseline, with whether it is repeated."""
     parts = []
     for position, part in enumerate(_ASSEMBLIES[character]):
         design, repeats = _designs(part, _PARTS)[0], position % 2 == 1
-        parts.append((replace(design, bottom=0, top=_JOINT + _OVERLAP if repeats else design.height), repeats))
+        parts.append((replace(design, bottom=0, top=_REPEATED if repeats else design.height), repeats))
     return parts
 
 
