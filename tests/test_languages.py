@@ -1,19 +1,21 @@
 """Reports in other languages: the catalogues, and an Indonesian report beside the English one."""
 
 import re
-import tomllib
+import shutil
+import subprocess
+import sys
 from collections import Counter
+from pathlib import Path
 
 import pytest
+from babel.messages.pofile import read_po
 from cases import model_text, run
 from tex import compile_tex, needs_tex
 
 from symbolic_epi import InputError, Model, analyze
-from symbolic_epi._report.language import Language, catalogue, language_of
-from symbolic_epi._report.language.__main__ import main as update
-from symbolic_epi._report.language.extraction import messages
-from symbolic_epi._report.language.messages import fault
+from symbolic_epi._report.language import catalogue, extraction, language_of
 
+ROOT = Path(__file__).parent.parent
 # The user's words are messages of the catalogue too, so they would change if they were looked up.
 OWN_WORDS = ["The endemic equilibrium", "infection from outside", "time", "Stability", "stable"]
 MODEL = """title = "The endemic equilibrium"\ncontrols = ["nu"]\n""" + model_text(
@@ -46,35 +48,52 @@ expect = "fails"
 MATHS = re.compile(r"```math\n.*?```|\$\$.*?\$\$|\$.*?\$", re.DOTALL)
 
 
+def pybabel(*arguments):
+    subprocess.run([sys.executable, "-m", "babel.messages.frontend", "-q", *arguments], cwd=ROOT, check=True)
+
+
+def messages_in(path):
+    with path.open("rb") as file:
+        return {message.id for message in read_po(file) if message.id}
+
+
 @pytest.fixture(scope="module")
-def wanted():
-    return messages()
+def wanted(tmp_path_factory):
+    pybabel("extract", "-o", path := tmp_path_factory.mktemp("extracted") / "messages.pot")
+    return messages_in(path)
 
 
-@pytest.mark.parametrize("code", catalogue.codes())
-def test_a_catalogue_has_every_message_and_no_other(wanted, code):
-    found = catalogue.read(catalogue.path_of(code)).translations
-    remedy = f"run: python -m symbolic_epi._report.language {code}"
-    assert [english for english in wanted if not found.get(english)] == [], remedy
-    assert [english for english in found if english not in wanted] == [], remedy
-    assert {english: why for english, text in found.items() if (why := fault(english, text))} == {}
+def test_the_template_for_translators_is_up_to_date(wanted):
+    assert messages_in(ROOT / "templates" / "languages" / "messages.pot") == wanted, "run: pybabel extract"
 
 
-@pytest.mark.parametrize(
-    ("translation", "said"),
-    [
-        ("{3} {1:x|y {2}} {0}", None),
-        ("{0} {1:x|y {2}}", "leave out {3}"),
-        ("{0} {2} {3}", "print {2}"),
-        ("{0} {1:{2}} {3}", "needs 2 branches"),
-        ("{0} {1:x|y {2} {3}", "not closed"),
-    ],
-)
-def test_a_translation_must_print_the_same_values(translation, said):
-    english = "{0} {1:is|exceeds {2}} at {3}"
-    assert fault(english, translation) is None if said is None else said in fault(english, translation)
-    used = Language("xx", translations={english: translation}).translation(english)
-    assert (used is None) == (said is not None)
+@pytest.mark.parametrize("path", catalogue.paths().values(), ids=catalogue.paths())
+def test_a_catalogue_has_every_message_and_no_other(wanted, path):
+    assert messages_in(path) == wanted, "run: pybabel extract && pybabel update"
+    unusable = {english.replace("%%", "%") for english in wanted} - catalogue.read(path).keys()
+    assert unusable == set(), "these are empty or fuzzy, or do not have the slots of the English"
+
+
+@pytest.mark.skipif(not shutil.which("msgfmt"), reason="needs GNU gettext")
+@pytest.mark.parametrize("path", catalogue.paths().values(), ids=catalogue.paths())
+def test_gnu_gettext_accepts_a_catalogue(path, tmp_path):
+    checked = subprocess.run(["msgfmt", "--check", "-o", tmp_path / "messages.mo", path], capture_output=True)
+    assert (checked.returncode, checked.stderr) == (0, b"")
+
+
+def test_each_wording_that_can_occur_is_a_message(tmp_path, monkeypatch):
+    monkeypatch.setattr(extraction, "template_folder", tmp_path.resolve)
+    (path := tmp_path / "section.jinja").write_text(
+        "The {{ 'roots' if many else 'root' }} {{ x }} {% if many %}are{% else %}is{% endif %} 5% off."
+        " {{ _('Strain {}', number) }} {% trans %}Let {{ y }} be.{% endtrans %}"
+    )
+    with path.open("rb") as file:
+        assert {message: comments for _, _, message, comments in extraction.from_template(file)} == {
+            "The roots {0} are 5%% off.": ["{0}: x"],
+            "The root {0} is 5%% off.": ["{0}: x"],
+            "Strain {0}": ["{0}: number"],
+            "Let {0} be.": ["{0}: y"],
+        }
 
 
 @pytest.fixture(scope="module")
@@ -100,8 +119,7 @@ def test_no_english_is_left_but_the_users_own(reports):
     for own in OWN_WORDS:
         assert own in prose
         prose = prose.replace(own, " ")
-    entries = tomllib.loads(catalogue.path_of("id").read_text(encoding="utf-8"))["message"]
-    assert words(prose) - words(" ".join(entry["to"] for entry in entries)) == set()
+    assert words(prose) - words(" ".join(language_of("id").translations.values())) == set()
     assert words(prose).isdisjoint({"the", "is", "of", "and", "with", "if", "not", "at", "in", "for", "to"})
     for term in ("titik kesetimbangan bebas penyakit", "bilangan reproduksi dasar", "stabil asimtotik lokal"):
         assert term in prose
@@ -144,16 +162,38 @@ def test_the_article_reads_back(reports):
 
 @pytest.fixture
 def languages(tmp_path, monkeypatch):
-    monkeypatch.setattr(catalogue, "path_of", lambda code: tmp_path / f"{code}.toml")
+    monkeypatch.setattr(catalogue, "template_folder", lambda: tmp_path)
     yield tmp_path
     language_of.cache_clear()
 
 
-def test_another_language_is_one_file(languages, capsys):
-    assert update(["pt-BR"]) == 1
-    assert "not yet translated" in capsys.readouterr().out
-    path = languages / "pt-BR.toml"
-    text = path.read_text(encoding="utf-8").replace('"The model"\nto = ""', '"The model"\nto = "O modelo & 100%"')
+def language_from(folder, content):
+    (path := folder / "languages" / "xx" / "LC_MESSAGES" / "messages.po").parent.mkdir(parents=True)
+    path.write_text(content, encoding="utf-8")
+    return language_of("xx")
+
+
+@pytest.mark.parametrize(
+    ("flags", "translation", "said"),
+    [
+        ("", "{1} {{5%%}} {0}", "b {5%} a"),
+        ("#, fuzzy", "{1} {0}", "a at b"),
+        ("", "", "a at b"),
+        ("", "{0}", "a at b"),
+        ("", "{0} {1} {2}", "a at b"),
+        ("", "{0} {1", "a at b"),
+        ("", "{0} {1.real}", "a at b"),
+    ],
+)
+def test_a_translation_must_print_the_same_values(languages, flags, translation, said):
+    language = language_from(languages, f'{flags}\nmsgid "{{0}} at {{1}}"\nmsgstr "{translation}"')
+    assert language.say("{} at {}", "a", "b") == said
+
+
+def test_another_language_is_one_file(languages):
+    pybabel("init", "-l", "pt_BR", "-d", languages / "languages")
+    path = catalogue.paths()["pt-BR"]
+    text = path.read_text(encoding="utf-8").replace('"The model"\nmsgstr ""', '"The model"\nmsgstr "O modelo & 100%"')
     path.write_text(text, encoding="utf-8")
     assert "en, pt-BR" in " ".join(run("report", "--help")[1].split())
     (languages / "m").mkdir()
@@ -166,12 +206,20 @@ def test_another_language_is_one_file(languages, capsys):
 
 @pytest.mark.parametrize(
     ("content", "said"),
-    [('decimal_mark = ";"', "decimal_mark"), ("[[message]]\nen = 'x'", "message 1"), ("to = ", "xx.toml")],
+    [
+        ('msgid "DECIMAL MARK"\nmsgstr ";"', "decimal mark"),
+        ('msgid "HYPHENATION"\nmsgstr "a-b c$"', "hyphenation"),
+        ("to = 'x'", "messages.po"),
+    ],
 )
 def test_a_faulty_file_is_refused(languages, content, said):
-    (languages / "xx.toml").write_text(content, encoding="utf-8")
     with pytest.raises(InputError, match=said):
-        language_of("xx")
+        language_from(languages, content)
+
+
+def test_an_english_report_starts_without_babel():
+    script = "import sys, symbolic_epi._cli, symbolic_epi._report.files; sys.exit('babel' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
 
 
 def test_an_unknown_language_is_refused_with_the_known_ones(tmp_path):

@@ -10,7 +10,8 @@ from symbolic_epi import InputError, analyze
 
 SIR = model_text("S' = mu - beta*S*I - mu*S; I' = beta*S*I - (gamma + mu)*I", "title = 'A <b> title'")
 VALUES = "[values]\nbeta = 2\ngamma = 0.5\nmu = 0.25\n"
-MANUAL = (Path(__file__).parent.parent / "docs" / "templates.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parent.parent
+MANUAL = (ROOT / "docs" / "templates.md").read_text(encoding="utf-8")
 
 
 def report(tmp_path, templates, model=SIR, **options):
@@ -26,6 +27,30 @@ def test_the_products_own_templates_give_the_same_report_in_the_sandbox(tmp_path
     added = "{% include 'builtin/sections/model.jinja' %}\n\nOur own remark.\n"
     own = report(tmp_path, {"sections/model.jinja": added.encode("utf-16")}, SIR + VALUES, series=True)
     assert own.replace("Our own remark.\n\n", "") == usual != own
+
+
+def test_a_copy_of_a_template_is_translated_where_it_was_not_changed(tmp_path):
+    usual = analyze(load(SIR)).report(tmp_path, ["md"], lang="id", sections=["model"])[0].read_text(encoding="utf-8")
+    copy = (ROOT / "templates" / "sections" / "model.jinja").read_text(encoding="utf-8") + "\n\nOur {own} remark.\n"
+    own = report(tmp_path, {"sections/model.jinja": copy}, lang="id", sections=["model"])
+    assert own.replace("\nOur {own} remark.\n", "") == usual != own
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("The same holds for {{ x }}.", "Hal yang sama berlaku untuk $`x`$."),
+        ("The {{ 'same' if x else 'other' }} holds\nfor {{ x }}.", "Hal yang sama berlaku untuk $`x`$."),
+        ("The same holds for {0}.", "The same holds for {0}."),
+        ("{{ _('The same holds for {}.', x) }}", "Hal yang sama berlaku untuk $`x`$."),
+        ("{{ _('Ours, {}', x) }} {{ _('{ours}') }}", "Ours, $`x`$ {ours}"),
+        ("{% trans %}The same holds\nfor {{ x }}.{% endtrans %}", "Hal yang sama berlaku untuk $`x`$."),
+        ("{% trans n=2 %}One{% pluralize %}{{ n }} at 5% of {{ x }}{% endtrans %}", "2 at 5% of $`x`$"),
+    ],
+)
+def test_a_users_sentence_is_translated_if_the_catalogue_has_it(tmp_path, line, said):
+    templates = {"report.jinja": "{% include 'ours.jinja' %}", "ours.jinja": "{% set x = sym('x') %}" + line}
+    assert report(tmp_path, templates, lang="id") == said + "\n"
 
 
 def test_the_manuals_template_prints_results_by_name(tmp_path):

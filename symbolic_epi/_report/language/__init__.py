@@ -1,4 +1,4 @@
-"""The language of a report. English is in the templates and the code, and each other language is one catalogue."""
+"""The language of a report. English is in the templates and the code, and each other language is a catalogue."""
 
 from __future__ import annotations
 
@@ -6,15 +6,11 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from symbolic_epi._errors import InputError
 from symbolic_epi._report.language import catalogue
-from symbolic_epi._report.language.messages import Parts, chosen, fault, numbered, parsed
 from symbolic_epi._syntax.reasons import Code, Piece, Reason, Sentence
-
-if TYPE_CHECKING:
-    from jinja2 import Environment
 
 # For each joining word: a list of two, a longer list, and a longer list of numbers with decimal commas.
 LISTS = {
@@ -32,16 +28,14 @@ class Language:
     hyphenation: tuple[str, ...] = ()
     translations: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
 
-    def translation(self, message: str) -> Parts | None:
-        """None where the English has to serve: a translation that would lose a formula is never printed."""
-        found = self.translations.get(message)
-        return parsed(found) if found and not fault(message, found) else None
+    def parts(self, message: str) -> list[str | int]:
+        """The text and the slots of the translation, or of the English if there is none."""
+        return list(catalogue.parts(self.translations.get(message, message)))
 
     def filled(self, english: str, values: Sequence[Any]) -> list[Any]:
         """The translated text, with these values in its slots."""
-        message = numbered(english)
-        parts = self.translation(message) or (parsed(message) if values else (english,))
-        return [part if isinstance(part, str) else values[part] for part in chosen(parts, {})]
+        message = catalogue.numbered(english) if values else catalogue.escaped(english)
+        return [part if isinstance(part, str) else values[part] for part in self.parts(message)]
 
     def say(self, english: str, *values: object) -> str:
         return "".join(map(str, self.filled(english, values)))
@@ -61,7 +55,8 @@ class Language:
         if not self.translations:
             yield from reason.pieces()
             return
-        yield from [""] * isinstance((self.translation(numbered(reason.pattern)) or [reason.pattern])[0], int)
+        if self.translations.get(catalogue.numbered(reason.pattern), "").startswith("{"):
+            yield ""
         yield from self._pieces(self.filled(reason.pattern, reason.fillers))
 
     def _pieces(self, parts: Sequence[Any]) -> Iterator[Piece]:
@@ -80,20 +75,12 @@ class Language:
             return text
         return "".join(p.typed if isinstance(p, Code) else str(Reason("{}", p)) for p in self.pieces(text.reason))
 
-    def install(self, environment: Environment) -> None:
-        """Give a rendering's templates what they need to speak this language."""
-        from symbolic_epi._report.language.speaking import Speaker  # late, as every command lists the languages
-
-        environment.globals.update(_=self.say, language=self)
-        if kit := environment.globals.get("kit"):
-            Speaker(self, kit).install(environment)  # type: ignore[arg-type]
-
 
 ENGLISH = Language()
 
 
 def language_codes() -> list[str]:
-    return [ENGLISH.code, *catalogue.codes()]
+    return [ENGLISH.code, *catalogue.paths()]
 
 
 @cache
@@ -102,5 +89,11 @@ def language_of(code: str) -> Language:
         return ENGLISH
     if code not in language_codes():
         raise InputError(f"there is no language {code!r}", f"The languages are: {', '.join(language_codes())}.")
-    found = catalogue.read(catalogue.path_of(code))
-    return Language(code, found.decimal_mark, found.hyphenation, found.translations)
+    translations = catalogue.read(path := catalogue.paths()[code])
+    mark, words = translations.get(catalogue.DECIMAL_MARK, "."), translations.get(catalogue.HYPHENATION, "").split()
+    if mark not in (".", ","):
+        raise InputError(f"the decimal mark in {path} is {mark!r}", "Use a point or a comma.")
+    for word in words:
+        if not re.fullmatch(r"[a-z]+(-[a-z]+)*", word):
+            raise InputError(f"the hyphenation in {path} has {word!r}", "Use only hyphens and the letters a to z.")
+    return Language(code, mark, tuple(words), translations)

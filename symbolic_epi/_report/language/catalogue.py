@@ -1,85 +1,70 @@
-"""The file of one language: templates/languages/<code>.toml."""
+"""The gettext catalogue of one language, whose messages are in Python's brace format: `{0}` is a slot."""
 
-import json
 import re
-import textwrap
-import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
+from string import Formatter
 
 from symbolic_epi._errors import InputError
 
-CODE = re.compile(r"[a-z]{2,3}(-[A-Za-z0-9]{2,8})*")
-_HYPHENATED = re.compile(r"[a-z]+(-[a-z]+)*")
-_HEAD = "# The words of a report in one language. docs/languages.md explains the notation, and how to update this file."
+# A language's settings are messages too, so that a translator's editor shows them.
+DECIMAL_MARK, HYPHENATION = "DECIMAL MARK", "HYPHENATION"
 
 
-@dataclass(frozen=True)
-class Catalogue:
-    """`notes` is the translator's own, such as a glossary. A translation that is empty is still to be made."""
-
-    decimal_mark: str = "."
-    hyphenation: tuple[str, ...] = ()
-    notes: str = ""
-    translations: Mapping[str, str] = field(default_factory=dict)
-
-
-def templates() -> Path:
+def template_folder() -> Path:
     """A wheel holds the templates inside the package, and a checkout holds them at its top."""
     report = Path(__file__).resolve().parents[1]
     return report / "templates" if (report / "templates").is_dir() else report.parents[1] / "templates"
 
 
-def path_of(code: str) -> Path:
-    return templates() / "languages" / f"{code}.toml"
+def paths() -> dict[str, Path]:
+    """By the language's code, which is pt-BR where gettext's folder is pt_BR."""
+    found = sorted(template_folder().glob("languages/*/LC_MESSAGES/messages.po"))
+    return {path.parents[1].name.replace("_", "-"): path for path in found}
 
 
-def codes() -> list[str]:
-    return sorted(path.stem for path in path_of("en").parent.glob("*.toml") if CODE.fullmatch(path.stem))
-
-
-def read(path: Path) -> Catalogue:
-    def refused(problem: object) -> InputError:
-        return InputError(f"cannot read the language file {path}: {problem}", "docs/languages.md gives its form.")
+def read(path: Path) -> dict[str, str]:
+    """The translations that can be printed. One that is empty or fuzzy, or would lose a formula, is left out."""
+    from babel.messages.pofile import PoFileError, read_po  # late, as English needs no catalogue
 
     try:
-        data = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise refused(error) from None
-    entries = data.pop("message", [])
-    if unknown := data.keys() - {"decimal_mark", "hyphenation", "notes"}:
-        raise refused(f"it has the unknown key {min(unknown)}")
-    mark, words, notes = data.get("decimal_mark", "."), data.get("hyphenation", ""), data.get("notes", "")
-    if mark not in (".", ","):
-        raise refused('decimal_mark must be "." or ","')
-    if not isinstance(words, str) or not all(map(_HYPHENATED.fullmatch, words.split())):
-        raise refused("hyphenation must be a string of words such as ke-se-tim-bang-an, in the letters a to z")
-    if not isinstance(notes, str) or not isinstance(entries, list):
-        raise refused("notes must be a string, and each message must stand under [[message]]")
-    translations = {}
-    for position, entry in enumerate(entries, start=1):
-        match entry:
-            case {"en": str() as english, "to": str() as translation} if english not in translations:
-                translations[english] = translation
-            case _:
-                raise refused(f"message {position} needs the strings `en` and `to`, and an `en` of its own")
-    return Catalogue(mark, tuple(words.split()), notes, translations)
+        with path.open("rb") as file:
+            entries = [(str(m.id), str(m.string)) for m in read_po(file, abort_invalid=True) if m.id and not m.fuzzy]
+    except (OSError, ValueError, LookupError, PoFileError) as error:
+        raise InputError(f"cannot read the catalogue {path}: {error}", "`msgfmt --check` finds its faults.") from None
+    usable = [(english, text) for english, text in entries if text and _slots(text) == _slots(english)]
+    return {english.replace("%%", "%"): text.replace("%%", "%") for english, text in usable}
 
 
-def written(catalogue: Catalogue, comments: Mapping[str, str]) -> str:
-    """The file's text, with a comment above each message."""
-    words = textwrap.fill(" ".join(catalogue.hyphenation), 120, break_on_hyphens=False)
-    lines = [_HEAD, "", f"decimal_mark = {_quoted(catalogue.decimal_mark)}"]
-    lines += [f"hyphenation = {_block(words)}", f"notes = {_block(catalogue.notes)}"]
-    for english, translation in catalogue.translations.items():
-        lines += ["", f"[[message]]  # {comments[english]}", f"en = {_quoted(english)}", f"to = {_quoted(translation)}"]
-    return "\n".join(lines) + "\n"
+def parts(message: str) -> Iterator[str | int]:
+    """Its text, and the numbers of its slots. Raises ValueError where a brace is no part of a slot."""
+    for text, slot, _, _ in Formatter().parse(message):
+        if text:
+            yield text
+        if slot is not None:
+            yield int(slot)
 
 
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+def _slots(message: str) -> set[int] | None:
+    try:
+        return {part for part in parts(message) if isinstance(part, int)}
+    except ValueError:
+        return None
 
 
-def _block(text: str) -> str:
-    return '"""\n' + "".join(_quoted(line)[1:-1] + "\n" for line in text.splitlines()) + '"""'
+def numbered(pattern: str) -> str:
+    """With each `{}` given its number, which is how a catalogue lists it."""
+    numbers = count()
+    return re.sub(r"\{\}", lambda _: f"{{{next(numbers)}}}", pattern)
+
+
+def escaped(text: str) -> str:
+    return text.replace("{", "{{").replace("}", "}}")
+
+
+def from_trans(text: str) -> tuple[str, list[str]]:
+    """The message of a `trans` block, whose variables Jinja writes as `%(name)s`, and the variable in each slot."""
+    slots: dict[str, str] = defaultdict(lambda: f"{{{len(slots)}}}")
+    return escaped(text) % slots, list(slots)

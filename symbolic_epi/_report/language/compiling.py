@@ -1,18 +1,15 @@
-"""Rewriting a template so that each sentence is one message, which is looked up as the template is rendered.
+"""Rewriting a template so that each sentence is a message, which is looked up as the template is rendered.
 
-A sentence becomes a list, in which every value and test is evaluated just as the template would have done it:
-text is a string, a value is (number, output), a literal is (None, output), and a choice is a list that begins with
-(number, branch). The filter `message` prints either that list or the translation.
+Jinja's `trans` block can hold neither an `if` nor a call, and unmarked prose has to be translated too. So a sentence
+becomes a list, in which every value and test is evaluated just as the template would have done it. Text is the pair
+(words, output), a value is (None, output), and an `if` is the list of the branch that it takes. The filter `message`
+prints either that list or the translation.
 """
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
 
 from jinja2 import nodes
 
-from symbolic_epi._report.language.messages import escaped
 from symbolic_epi._report.language.prose import Fork, Item, Slot, Text, has_words, items_of, sentences
 
 # The text of these templates is LaTeX or HTML, so only what they pass to `_` is translated.
@@ -20,16 +17,8 @@ _NOT_PROSE = ("formats/", "parts/", "index", "report.", "macros.")
 _PHRASES = "phrases.jinja"
 
 
-@dataclass
-class Message:
-    """`subjects` holds, for each number in the text, the value or the first test that it stands for."""
-
-    text: str = ""
-    subjects: list[nodes.Node] = field(default_factory=list)
-
-
-def rewrite(template: nodes.Template, name: str | None) -> list[Message]:
-    """Change the template in place, and list the messages that its prose gave."""
+def rewrite(template: nodes.Template, name: str | None) -> list[Sequence[Item]]:
+    """Change the template in place, and list the sentences of its prose."""
     if name and name.startswith(_NOT_PROSE):
         return []
     imports = template.find_all(nodes.FromImport)
@@ -38,13 +27,13 @@ def rewrite(template: nodes.Template, name: str | None) -> list[Message]:
     rewriter.inside(template)
     if template.environment:
         template.set_environment(template.environment)
-    return rewriter.messages
+    return rewriter.sentences
 
 
 class _Rewriter:
     def __init__(self, knows_plural: bool) -> None:
         self._knows_plural = knows_plural
-        self.messages: list[Message] = []
+        self.sentences: list[Sequence[Item]] = []
 
     def inside(self, node: nodes.Node) -> None:
         for name in (name for name in node.fields if name in ("body", "else_")):
@@ -74,43 +63,28 @@ class _Rewriter:
         return item
 
     def _message(self, sentence: Sequence[Item]) -> nodes.Node:
-        self.messages.append(message := Message())
-        entries, text = _compiled(sentence, message.subjects, is_last=True)
-        message.text = re.sub(r"\s+", " ", text).strip()
-        line = message.subjects[0].lineno if message.subjects else 1
-        return nodes.Output([_filter(nodes.List(entries), "message", nodes.Const(message.text))]).set_lineno(line)
+        self.sentences.append(sentence)
+        entries = _compiled(sentence)
+        line = next((node.lineno for node in entries.find_all(nodes.Expr) if node.lineno), 1)
+        return nodes.Output([_filter(entries, "message")]).set_lineno(line)
 
 
-def _compiled(items: Sequence[Item], subjects: list[nodes.Node], is_last: bool) -> tuple[list[nodes.Expr], str]:
-    """The list that evaluates these items, and their text as a message. `is_last` says that nothing follows them."""
+def _compiled(items: Sequence[Item]) -> nodes.Expr:
     entries: list[nodes.Expr] = []
-    text = ""
-    for position, item in enumerate(items):
-        number = len(subjects)
+    for item in items:
         if isinstance(item, Text):
-            value = nodes.Const(item.text)
-            entries.append(_pair(None, _filter(value, "shown")) if item.is_literal else value)
-            text += escaped(item.text)
+            words = nodes.Const(item.text)
+            entries.append(nodes.Tuple([words, _filter(words, "shown") if item.is_literal else words], "load"))
         elif isinstance(item, Slot):
-            subjects.append(item.value)
-            entries.append(_pair(number, _filter(item.value, "shown")).set_lineno(item.value.lineno))
-            text += f"{{{number}}}"
+            entries.append(nodes.Tuple([nodes.Const(None), _filter(item.value, "shown")], "load"))
+            entries[-1].set_lineno(item.value.lineno)
         elif isinstance(item, Fork):
-            subjects.append(item.tests[0])
-            ends = is_last and all(isinstance(later, Text) and later.is_gap for later in items[position + 1 :])
-            branches = [_compiled(branch, subjects, ends) for branch in item.branches]
-            lists = [nodes.List([_pair(number, nodes.Const(k)), *own]) for k, (own, _) in enumerate(branches)]
-            choice: nodes.Expr = lists[-1]
-            for test, own in reversed(list(zip(item.tests, lists, strict=False))):
-                choice = nodes.CondExpr(test, own, choice, lineno=test.lineno)
+            *branches, choice = map(_compiled, item.branches)
+            for test, branch in reversed(list(zip(item.tests, branches, strict=True))):
+                choice = nodes.CondExpr(test, branch, choice, lineno=test.lineno)
             entries.append(choice)
-            text += f"{{{number}:{'|'.join(own for _, own in branches)}}}"
-    return entries, text.rstrip() if is_last else text
+    return nodes.List(entries)
 
 
-def _pair(number: int | None, value: nodes.Expr) -> Any:
-    return nodes.Tuple([nodes.Const(number), value], "load")
-
-
-def _filter(value: nodes.Expr, name: str, *arguments: nodes.Expr) -> nodes.Expr:
-    return nodes.Filter(value, name, list(arguments), [], None, None)
+def _filter(value: nodes.Expr, name: str) -> nodes.Expr:
+    return nodes.Filter(value, name, [], [], None, None)

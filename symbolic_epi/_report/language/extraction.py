@@ -1,49 +1,96 @@
-"""Every message that a report can print, read from the templates and from the source."""
+"""The extractors that `pybabel extract` calls, as pyproject.toml tells it to."""
 
-import ast
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
+from typing import BinaryIO, TypeAlias
 
 from jinja2 import Environment, nodes
+from jinja2.ext import extract_from_ast
 
 from symbolic_epi._report.language import LISTS
-from symbolic_epi._report.language.catalogue import templates
+from symbolic_epi._report.language.catalogue import (
+    DECIMAL_MARK,
+    HYPHENATION,
+    escaped,
+    from_trans,
+    numbered,
+    template_folder,
+)
 from symbolic_epi._report.language.compiling import rewrite
-from symbolic_epi._report.language.messages import numbered
+from symbolic_epi._report.language.patterns import Patterns
+from symbolic_epi._report.language.prose import Fork, Item, Slot, Text
+from symbolic_epi._report.language.speaking import add_trans
 from symbolic_epi._report.typeset.literals import RawLiterals
 
 _PACKAGE = Path(__file__).resolve().parents[2]
-# No sentence from these reaches a report.
-_SILENT = ("_certificate/", "_report/language/")
+
+# Babel's line, function, message and comments. The line is left out, or any edit would change the catalogues.
+Entry: TypeAlias = tuple[None, None, str, list[str]]
 
 
-def messages() -> dict[str, str]:
-    """Each message, with a note of where it first stands and of what its numbers mean."""
-    found: dict[str, str] = {}
-    lists = [(text, "a list") for texts in LISTS.values() for text in texts]
-    for text, note in (*lists, *_in_templates(), *_Source(_PACKAGE).messages()):
-        if any(map(str.isalpha, text)):
-            found.setdefault(text, note)
-    return found
+def from_python(file: BinaryIO, *_: object, **__: object) -> Iterator[Entry]:
+    name = Path(file.name).resolve().relative_to(_PACKAGE).as_posix()
+    if name == "_report/language/__init__.py":
+        yield None, None, DECIMAL_MARK, ["A setting: give a point or a comma."]
+        yield None, None, HYPHENATION, ["A setting: give words with the places where TeX may break them: hy-phen."]
+        yield from ((None, None, text, ["A list."]) for texts in LISTS.values() for text in texts)
+    for pattern, place, fillers in _patterns():
+        if place == name:
+            yield from _entry(numbered(pattern), fillers)
 
 
-def _in_templates() -> Iterator[tuple[str, str]]:
-    environment = Environment(extensions=[RawLiterals], trim_blocks=True)
-    for path in sorted(templates().rglob("*.jinja")):
-        name = path.relative_to(templates()).as_posix()
-        template = environment.parse(path.read_text(encoding="utf-8"), name)
-        calls = [call for call in template.find_all(nodes.Call) if call.node == nodes.Name("_", "load")]
-        for message in rewrite(template, name):
-            yield message.text, _note(name, [_subject(node) for node in message.subjects])
-        for call in calls:
-            if not isinstance(call.args[0], nodes.Const):
+@cache
+def _patterns() -> list[tuple[str, str, list[str]]]:
+    return list(Patterns(_PACKAGE))
+
+
+def from_template(file: BinaryIO, *_: object, **__: object) -> Iterator[Entry]:
+    name = Path(file.name).resolve().relative_to(template_folder()).as_posix()
+    add_trans(environment := Environment(extensions=[RawLiterals], trim_blocks=True))
+    template = environment.parse(file.read().decode(), name)
+    for sentence in rewrite(template, name):
+        for wording in _wordings(sentence, {}):
+            message, subjects = "", []
+            for item in wording:
+                if isinstance(item, Slot):
+                    subjects.append(_subject(item.value))
+                message += escaped(item.text) if isinstance(item, Text) else f"{{{len(subjects) - 1}}}"
+            yield from _entry(" ".join(message.split()), subjects)
+    for call in template.find_all(nodes.Call):
+        if call.node == nodes.Name("_", "load"):
+            pattern, *values = call.args
+            if not isinstance(pattern, nodes.Const):
                 raise ValueError(f"{name}:{call.lineno}: the first argument of _ must be a string literal")
-            yield numbered(call.args[0].value), _note(name, [_subject(node) for node in call.args[1:]])
+            yield from _entry((numbered if values else escaped)(pattern.value), [_subject(value) for value in values])
+    for *_place, texts in extract_from_ast(template, ("gettext", "ngettext"), babel_style=False):
+        for text in filter(None, texts or ()):
+            yield from _entry(*from_trans(text))
 
 
-def _note(place: str, subjects: list[str]) -> str:
-    return "; ".join([place, *(f"{number} {' '.join(text.split())[:40]}" for number, text in enumerate(subjects))])
+def _entry(message: str, subjects: Sequence[str]) -> Iterator[Entry]:
+    """A percent sign is doubled, as gettext's tools would read `5% level` as a directive of printf."""
+    if any(map(str.isalpha, message)):
+        notes = [f"{{{number}}}: {' '.join(text.split())[:40].rstrip()}" for number, text in enumerate(subjects)]
+        yield None, None, message.replace("%", "%%"), ["; ".join(notes)] if notes else []
+
+
+def _wordings(items: Sequence[Item], known: Mapping[str, bool]) -> Iterator[list[Text | Slot]]:
+    """Each way in which the sentence can read. A test that is asked twice has the `known` answer both times."""
+    if not items:
+        yield []
+        return
+    first, *rest = items
+    if isinstance(first, Text | Slot):
+        yield from ([first, *later] for later in _wordings(rest, known))
+    elif isinstance(first, Fork):
+        for test, branch in zip(map(repr, first.tests), first.branches, strict=False):
+            if known.get(test) is not False:
+                yield from _wordings([*branch, *rest], {**known, test: True})
+            if known.get(test):
+                return
+            known = {**known, test: False}
+        yield from _wordings([*first.branches[-1], *rest], known)
 
 
 def _subject(node: nodes.Node) -> str:
@@ -54,89 +101,3 @@ def _subject(node: nodes.Node) -> str:
         return node.attr
     inner = [_subject(child) for child in node.iter_child_nodes()]
     return " ".join(["not"] * isinstance(node, nodes.Not) + inner)
-
-
-def _called(call: ast.Call) -> str:
-    return call.func.id if isinstance(call.func, ast.Name) else getattr(call.func, "attr", "")
-
-
-class _Source:
-    """The patterns of reasons. Each must be made of literals, directly or through variables and parameters."""
-
-    def __init__(self, package: Path) -> None:
-        # Each call, with its file and the definitions that it stands in, outermost first.
-        self._calls: list[tuple[ast.Call, str, list[ast.AST]]] = []
-        self._bases: dict[str, list[str]] = defaultdict(list)
-        self._with_init: set[str] = set()
-        for path in sorted(package.rglob("*.py")):
-            if not (file := path.relative_to(package).as_posix()).startswith(_SILENT):
-                tree = ast.parse(path.read_text(encoding="utf-8"))
-                self._visit(tree, file, [tree])
-
-    def _visit(self, node: ast.AST, file: str, scopes: list[ast.AST]) -> None:
-        for child in ast.iter_child_nodes(node):
-            if isinstance(child, ast.Call):
-                self._calls.append((child, file, scopes))
-            elif isinstance(child, ast.ClassDef):
-                self._bases[child.name] += [base.id for base in child.bases if isinstance(base, ast.Name)]
-            elif isinstance(child, ast.FunctionDef) and child.name == "__init__":
-                self._with_init.add(getattr(node, "name", ""))
-            self._visit(child, file, [*scopes, child] if isinstance(child, ast.FunctionDef | ast.ClassDef) else scopes)
-
-    def _is_failure(self, name: str) -> bool:
-        return any(base == "NoResult" or self._is_failure(base) for base in self._bases.get(name, ()))
-
-    def messages(self) -> Iterator[tuple[str, str]]:
-        for call, file, scopes in self._calls:
-            name = _called(call)
-            if name == "__init__":
-                is_message = self._is_failure(getattr(scopes[-2], "name", ""))
-            elif name == "say":  # the terminal has a `say` of its own
-                is_message = ast.unparse(call.func).endswith("language.say") or file.startswith("_report/typeset/")
-            else:
-                is_message = name in ("Reason", "sentence") or (self._is_failure(name) and name not in self._with_init)
-            if is_message and call.args:
-                for text, place in self._texts(call.args[0], file, scopes):
-                    yield numbered(text), _note(place, [ast.unparse(argument) for argument in call.args[1:]])
-
-    def _texts(self, node: ast.expr, file: str, scopes: list[ast.AST]) -> list[tuple[str, str]]:
-        """Every string that the expression can be, with the file that has it."""
-        match node:
-            case ast.Constant(str() as text):
-                return [(text, file)]
-            case ast.IfExp(_, one, other):
-                return self._texts(one, file, scopes) + self._texts(other, file, scopes)
-            case ast.Subscript(ast.Tuple(options)):
-                return [found for option in options for found in self._texts(option, file, scopes)]
-            case ast.BinOp(left, ast.Add(), right):
-                starts, ends = self._texts(left, file, scopes), self._texts(right, file, scopes)
-                return [(start + end, file) for start, _ in starts for end, _ in ends]
-            case ast.Name(name):
-                for depth in reversed(range(len(scopes))):
-                    if (found := self._bound(name, file, scopes[: depth + 1])) is not None:
-                        return found
-        raise ValueError(f"{file}:{node.lineno}: a translator cannot know {ast.unparse(node)}: make it a filler")
-
-    def _bound(self, name: str, file: str, scopes: list[ast.AST]) -> list[tuple[str, str]] | None:
-        """The strings that the innermost of these scopes gives this name."""
-        scope = scopes[-1]
-        statements = ast.walk(scope) if isinstance(scope, ast.FunctionDef) else ast.iter_child_nodes(scope)
-        assigned = [s.value for s in statements if isinstance(s, ast.Assign) and ast.unparse(s.targets[0]) == name]
-        if assigned:
-            return [found for value in assigned for found in self._texts(value, file, scopes)]
-        if not isinstance(scope, ast.FunctionDef):
-            return None
-        names = [argument.arg for argument in scope.args.args if argument.arg != "self"]
-        if name not in names:
-            return None
-        position, callee = (
-            names.index(name),
-            getattr(scopes[-2], "name", "") if scope.name == "__init__" else scope.name,
-        )
-        default = dict(zip(reversed(names), reversed(scope.args.defaults), strict=False)).get(name)
-        found = self._texts(default, file, scopes[:-1]) if default else []
-        for call, place, around in self._calls:
-            if _called(call) == callee:
-                given = call.args[position : position + 1] + [key.value for key in call.keywords if key.arg == name]
-                found += [text for value in given for text in self._texts(value, place, around)]
-        return found

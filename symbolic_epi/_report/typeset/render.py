@@ -9,23 +9,17 @@ from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader, St
 from jinja2.bccache import Bucket, BytecodeCache
 
 from symbolic_epi._report.language import ENGLISH, Language
-from symbolic_epi._report.typeset.fragments import Fragment
+from symbolic_epi._report.language.catalogue import template_folder as template_folder
+from symbolic_epi._report.language.speaking import Speaker
 from symbolic_epi._report.typeset.kit import Kit
 from symbolic_epi._report.typeset.literals import JoiningGenerator, RawLiterals
 from symbolic_epi._report.typeset.markup import MACROS, Format, Markup, tidy
 from symbolic_epi._report.typeset.notation import Notation
-from symbolic_epi._report.typeset.numbers import complex_box
 from symbolic_epi._report.typeset.sandbox import OwnTemplates, Sandbox, faults_told
 from symbolic_epi._syntax.tree import Add, Expr, Mul, Neg, Sym
 
 # Marks a place to fill in later. A user's text cannot hold it, as it loses its control characters.
 PLACEHOLDER = "\0"
-
-
-def template_folder() -> Path:
-    """A wheel holds the templates inside the package, and a checkout holds them at its top."""
-    report = Path(__file__).resolve().parents[1]
-    return report / "templates" if (report / "templates").is_dir() else report.parents[1] / "templates"
 
 
 class Typesetter:
@@ -60,10 +54,6 @@ def render_source(source: str, format: Format, notation: Notation, context: Mapp
 
 def _finished(parts: Iterable[str]) -> Markup:
     return Markup("".join(parts))
-
-
-def _decimal(real: str, imaginary: str | None = None) -> Fragment:
-    return Fragment(complex_box(real, imaginary))
 
 
 def _as_factor(formula: Expr) -> Expr:
@@ -113,7 +103,7 @@ def _environment(format: Format, notation: Notation, language: Language, own: Pa
         optimized=False,
     )
     environment.filters.update(join=kit.join, add=kit.add, safe=Markup, symbol=Sym, factor=_as_factor)
-    environment.globals.update(kit=kit, tex=kit.tex, sym=Sym, decimal=_decimal)
-    language.install(environment)
+    environment.globals.update(kit=kit, tex=kit.tex, sym=Sym)
+    Speaker(language, kit).install(environment)
     environment.globals["doc"] = environment.get_template(MACROS[format]).module
     return environment
