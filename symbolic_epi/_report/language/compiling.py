@@ -1,9 +1,9 @@
 """Rewriting a template so that each sentence is a message, which is looked up as the template is rendered.
 
 Jinja's `trans` block can hold neither an `if` nor a call, and unmarked prose has to be translated too. So a sentence
-becomes a list, in which every value and test is evaluated just as the template would have done it. Text is the pair
-(words, output), a value is (None, output), and an `if` is the list of the branch that it takes. The filter `message`
-prints either that list or the translation.
+becomes a list, in which every value and test is evaluated just as the template would have done it. Text is a string,
+a literal is (words, output), a value is (None, output), and an `if` is the list of the branch that it takes. The filter
+`message` prints either that list or the translation.
 """
 
 from collections.abc import Iterator, Sequence
@@ -74,7 +74,7 @@ def _compiled(items: Sequence[Item]) -> nodes.Expr:
     for item in items:
         if isinstance(item, Text):
             words = nodes.Const(item.text)
-            entries.append(nodes.Tuple([words, _filter(words, "shown") if item.is_literal else words], "load"))
+            entries.append(nodes.Tuple([words, _filter(words, "shown")], "load") if item.is_literal else words)
         elif isinstance(item, Slot):
             entries.append(nodes.Tuple([nodes.Const(None), _filter(item.value, "shown")], "load"))
             entries[-1].set_lineno(item.value.lineno)

@@ -88,4 +88,4 @@ def _flat(entries: Sequence[Any]) -> Iterator[tuple[str | None, str]]:
         if isinstance(entry, list):
             yield from _flat(entry)
         else:
-            yield entry
+            yield (entry, entry) if isinstance(entry, str) else entry
