@@ -124,3 +124,9 @@ def test_a_misspelt_name_is_mended():
 def test_a_product_that_should_vanish_is_replaced_whole():
     (found,) = check(SIR, "dfe[I] = mu*beta/(gamma + mu)")
     assert found["repair"]["that"] == "dfe[I] = 0"
+
+
+def test_a_slip_in_the_argument_of_a_maximum_that_seldom_decides():
+    text = STRAINS.replace("b1*S*I", "b1*S*I/12")
+    (found,) = check(text, "R0 = max(b1/(12*(mu + g2)), b2/(mu + g2))")
+    assert found["repair"]["that"] == "R0 = max(b1/(12*(mu + g1)), b2/(mu + g2))"

@@ -1,5 +1,6 @@
 """The smallest edit of a formula's own text that gives it the right value."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from symbolic_epi._check.reading import Reading, parser_for
 from symbolic_epi._errors import InputError
 from symbolic_epi._syntax.reasons import sentence
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import Add, Expr, Sym, names, reachable, size, walk
+from symbolic_epi._syntax.tree import Add, Call, Expr, Sym, names, reachable, size, walk
 
 _SAMPLES = 8
 _MOST_TRIED = 40
@@ -51,13 +52,30 @@ def _points(reading: Reading, snippet: str, target: Rat) -> Iterator[tuple[Float
     sampler = reading.sampler(
         [target, *map(reading.field.__getitem__, [*reading.meaning.variables, *reading.lacking()])]
     )
-    count = 0
-    for sample in sampler.generic(_SAMPLES * (1 if reading.meaning.endemic is None else 5)):
-        if count < _SAMPLES and (targets := optional(reading.floats_at, sampler, sample, target)):
-            floats, count = sampler.floats(sample), count + 1
+    extremes = [node for node in walk(formula) if isinstance(node, Call) and node.function in ("max", "min")]
+    draws = _SAMPLES * (15 if extremes else 1 if reading.meaning.endemic is None else 5)
+    kept: Counter[tuple[object, ...]] = Counter()
+    for sample in sampler.generic(draws):
+        if kept[()] < _SAMPLES and (targets := optional(reading.floats_at, sampler, sample, target)):
+            floats = sampler.floats(sample)
             for name, value in results.items():
                 floats.point[name] = ((value and optional(reading.floats_at, sampler, sample, value)) or [0])[-1]
-            yield floats, targets
+            kept[sort := _deciders(extremes, floats, targets)] += 1
+            if kept[sort] <= (_SAMPLES // 2 if extremes else _SAMPLES):
+                yield floats, targets
+
+
+def _deciders(extremes: list[Call], floats: Floats, targets: list[float]) -> tuple[object, ...]:
+    """Which argument of each maximum decides it, and which is the right value.
+
+    A slip shows only where its argument decides, which may be seldom. So some points of each sort are kept.
+    """
+    found = []
+    for extreme in extremes:
+        for argument in extreme.arguments:
+            value = floats(argument)
+            found.append((close(value, floats(extreme)), any(close(value, x) for x in targets)))
+    return tuple(found)
 
 
 def _mend(

@@ -136,7 +136,9 @@ class _Tracer:
                 raise Undecided("floating point does not settle the stability of the equilibria")
         whole = self._gathered(own)
         if not whole.changes and all(np.ptp(line.y) <= _FLAT * whole.ceiling for line in whole.lines):
-            raise Undecided("no branch was found on which the level of infection moves with {}", Sym(axis.dial.parameter))
+            raise Undecided(
+                "no branch was found on which the level of infection moves with {}", Sym(axis.dial.parameter)
+            )
         return replace(whole, detail=self._detail(whole, own))
 
     def _gathered(self, own: Sequence[tuple[str, Array]]) -> Branches:
