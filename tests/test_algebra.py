@@ -14,6 +14,8 @@ from symbolic_epi._algebra.field import Field
 from symbolic_epi._algebra.signs import ANY, NEGATIVE, NIL, POSITIVE, Signs
 from symbolic_epi._syntax.parser import parse_comparisons, parse_expression
 
+pytestmark = pytest.mark.fast
+
 NAMES = ["a", "b", "c", "p"]
 POINT = {"a": 3, "b": 101, "c": 1009, "p": 17}
 

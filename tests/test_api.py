@@ -7,6 +7,8 @@ from sympy import Eq, Function, Matrix, Rational, Symbol, cancel, symbols
 import symbolic_epi
 from symbolic_epi import InputError, Model, analyze
 
+pytestmark = pytest.mark.fast
+
 t, beta, gamma, mu, nu = symbols("t beta gamma mu nu")
 S, I = Function("S")(t), Function("I")(t)
 RATES = {S: mu - beta * S * I - mu * S, I: beta * S * I - (gamma + mu) * I}

@@ -12,6 +12,8 @@ from claims import SIR, check, command, with_claims
 from symbolic_epi import analyze
 from symbolic_epi._errors import InputError
 
+pytestmark = pytest.mark.fast
+
 HOLDS, FAILS, SQUARE = "R0 = beta/(gamma + mu)", "R0 = beta/(gamma - mu)", "R0 = (beta/(gamma + mu))^2"
 OPEN, MALFORMED = "exp(beta) + exp(-beta) >= 2 + beta^2", "R0 = beta/(gamma + "
 HOSTILE = 'a, b: 100% <&"]]>\r\n::error::forged\x1b[31m\x00'

@@ -18,6 +18,8 @@ from symbolic_epi._proof.theorem import Rejected
 from symbolic_epi._proof.trusted import Trusted
 from symbolic_epi._syntax.text import text
 
+pytestmark = pytest.mark.fast
+
 EQUATIONS = "S' = Lambda - beta*S*I - (mu + nu)*S; I' = (1 - p)*beta*S*I - (gamma + mu)*I"
 
 

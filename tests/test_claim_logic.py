@@ -10,6 +10,8 @@ from oracle import Scope, close
 
 from symbolic_epi import analyze
 
+pytestmark = pytest.mark.fast
+
 SIR = model_text("S' = Lambda - beta*S*I - mu*S; I' = beta*S*I - (gamma + mu)*I")
 STRAINS = model_text(
     "S' = Lambda - b1*S*I1 - b2*S*I2 - mu*S; I1' = b1*S*I1 - (g1 + mu)*I1; I2' = b2*S*I2 - (g2 + mu)*I2"

@@ -12,6 +12,8 @@ import pytest
 from cases import FILES, as_file, model_text, run, show, source
 from oracle import Scope, System, close, names_in
 
+pytestmark = pytest.mark.fast
+
 SIR = "S' = mu - beta*S*I - mu*S; I' = beta*S*I - (gamma + mu)*I"
 EXAMPLES = [name for name, path in FILES.items() if path.parent.name == "examples"]
 

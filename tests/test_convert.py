@@ -11,6 +11,8 @@ from symbolic_epi._read.files import example_names, load
 from symbolic_epi._report.converting import converted
 from symbolic_epi._syntax.text import text
 
+pytestmark = pytest.mark.fast
+
 MODELS = [*example_names(), *sorted((Path(__file__).parent / "models").glob("*.toml"))]
 EVERY_KEY = r'''
 title = "Every key"

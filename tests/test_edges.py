@@ -6,6 +6,8 @@ import pytest
 from cases import FILES, TESTS, Case, check_equilibrium, run, value
 from oracle import Scope, System, close, eigenvalues
 
+pytestmark = pytest.mark.fast
+
 
 def text_of(name):
     return (TESTS / "edges" / f"{name}.toml").read_text(encoding="utf-8")

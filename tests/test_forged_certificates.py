@@ -8,6 +8,8 @@ from symbolic_epi._certificate.format import digest
 from symbolic_epi._certificate.verifying import NotConfirmed, verify
 from symbolic_epi._report.confirmed import as_text
 
+pytestmark = pytest.mark.fast
+
 SI = {"S": "m - b*S*I - m*S", "I": "b*S*I - g*I"}
 DFE = {"S": "1", "I": "0"}
 

@@ -3,6 +3,8 @@
 import pytest
 from cases import as_file, model_text, run
 
+pytestmark = pytest.mark.fast
+
 
 @pytest.mark.parametrize(("recovery", "standing"), [("gamma*I", "holds"), ("gamma*I/R", "undecided")])
 def test_an_empty_state_must_have_a_rate(tmp_path, recovery, standing):

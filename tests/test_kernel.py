@@ -16,6 +16,8 @@ from symbolic_epi._proof.theorem import Rejected, Statement, Subject, Theorem, w
 from symbolic_epi._syntax.parser import parse_comparisons, parse_expression
 from symbolic_epi._syntax.tree import Condition
 
+pytestmark = pytest.mark.fast
+
 
 class Bench:
     """A model in two infected states x and y, taken through the kernel as far as F and V."""

@@ -7,6 +7,8 @@ from symbolic_epi._cli import main
 from symbolic_epi._errors import InputError
 from symbolic_epi._syntax.text import text
 
+pytestmark = pytest.mark.fast
+
 SIR = r"""\begin{align}
 S' &= \Lambda - \beta SI - \mu S \\
 I' &= \beta SI - (\gamma + \mu) I

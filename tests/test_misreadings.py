@@ -12,6 +12,8 @@ from symbolic_epi._read.files import load
 from symbolic_epi._read.sympy_names import model_name
 from symbolic_epi._syntax.text import text
 
+pytestmark = pytest.mark.fast
+
 MEANT = {"S": "L - S*(b*I + m)", "I": "b*S*I - I*(g + m)"}
 PAPER = "\\begin{{align}} S' &= L - S(b I + m){} \\\\ I' &= b S I - I(g + m){} \\end{{align}}\n"
 IMMUNE = r"""\begin{align}

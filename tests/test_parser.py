@@ -10,6 +10,8 @@ from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.to_sympy import to_sympy
 from symbolic_epi._syntax.tree import FALSE, TRUE, Add, Call, Compare, Condition, Div, Mul, Neg, Num, Pow, Sym
 
+pytestmark = pytest.mark.fast
+
 a, b, c, d = map(Sym, "abcd")
 TWO = Num(Fraction(2))
 

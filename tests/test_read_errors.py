@@ -8,6 +8,8 @@ import pytest
 from symbolic_epi._errors import InputError
 from symbolic_epi._read.files import example_text, load
 
+pytestmark = pytest.mark.fast
+
 SIR = '''equations = """
 S' = mu*N - beta*S*I/N - mu*S
 I' = beta*S*I/N - (gamma + mu)*I

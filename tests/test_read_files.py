@@ -15,6 +15,8 @@ from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.to_sympy import to_sympy
 from symbolic_epi._syntax.tree import names
 
+pytestmark = pytest.mark.fast
+
 ROOT = Path(__file__).parent.parent
 REAL_MODELS = sorted([*ROOT.glob("tests/models/*.toml"), *ROOT.glob("symbolic_epi/examples/*.toml")])
 SIR = '''title = "SIR – β model"

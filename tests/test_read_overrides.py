@@ -7,6 +7,8 @@ from symbolic_epi._read.files import load
 from symbolic_epi._read.overrides import read_settings, with_values
 from symbolic_epi._syntax.text import text
 
+pytestmark = pytest.mark.fast
+
 
 @pytest.fixture
 def model(tmp_path):

@@ -12,6 +12,8 @@ from symbolic_epi._read.from_sympy import read_sympy
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.to_sympy import to_sympy
 
+pytestmark = pytest.mark.fast
+
 t, tau, x, y = symbols("t tau x y")
 beta, gamma, mu, p = symbols("beta gamma mu p", positive=True)
 S, I, N = (Function(name)(t) for name in "SIN")

@@ -8,6 +8,8 @@ from test_edges import text_of
 
 from symbolic_epi import analyze
 
+pytestmark = pytest.mark.fast
+
 SOURCE = "S' = L - beta*S*I - e*S - m*S; I' = beta*S*I + e*S - g*I"
 FORCE = "S' = L - force*S - m*S; I' = force*S - g*I"
 TWO_STRAINS = "S' = L - b1*S*I - b2*S*J - m*S; I' = b1*S*I - g1*I; J' = b2*S*J - g2*J"

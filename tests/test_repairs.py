@@ -9,6 +9,8 @@ from cases import Case, source
 from claims import SEIR, SIR, STRAINS, VECTOR, check, point
 from oracle import Scope, close, names_in
 
+pytestmark = pytest.mark.fast
+
 TRUE = {
     "Rc": (SEIR, "Rc", "beta*k*A/((mu + nu)*(k + mu)*(gamma + mu))"),
     "radical": (VECTOR, "R0", "sqrt(m*a^2*b*c/(r*g))"),

@@ -7,6 +7,8 @@ from symbolic_epi._read.files import load
 from symbolic_epi._syntax.parser import parse_expression
 from symbolic_epi._syntax.text import text
 
+pytestmark = pytest.mark.fast
+
 MODEL = 'title = "{title}"\nequations = "I’ = {right}"\n[values]\nmu = {value}\n'
 
 

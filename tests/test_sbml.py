@@ -17,6 +17,8 @@ from symbolic_epi._report.converting import converted
 from symbolic_epi._syntax.text import text
 from symbolic_epi._syntax.to_sympy import to_sympy
 
+pytestmark = pytest.mark.fast
+
 LISTS = {
     "functionDefinition": "FunctionDefinitions",
     "compartment": "Compartments",

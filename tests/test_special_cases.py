@@ -4,6 +4,8 @@ import pytest
 from cases import model_text, run, show
 from oracle import Scope, System, close
 
+pytestmark = pytest.mark.fast
+
 BIRTHS = "S' = nu*(S + I + R) - c*S*I - m*S; I' = c*S*I - (r + m)*I; R' = r*I - m*R"
 STANDARD = "S' = -beta*S*I/(S + I + R) - d*S; I' = beta*S*I/(S + I + R) - (g + d)*I; R' = g*I - d*R"
 SIS = "S' = L - beta*S*I + g*I - d*S; I' = beta*S*I - (g + d)*I"

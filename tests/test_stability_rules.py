@@ -23,6 +23,8 @@ from symbolic_epi._proof.instability import unstable_point
 from symbolic_epi._proof.theorem import Kind, Rejected
 from symbolic_epi._syntax.parser import parse_expression
 
+pytestmark = pytest.mark.fast
+
 SEIR = "S' = A - b*S*I - m*S; E' = b*S*I - k*E; I' = c*E - g*I"
 LOGISTIC = "S' = r*S*(1 - S/K) - b*S*I; E' = b*S*I - k*E; I' = k*E - g*I"  # it can oscillate
 BLOCK = (0, 1, 2)

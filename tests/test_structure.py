@@ -7,6 +7,8 @@ from oracle import Scope, System, close, mp
 
 from symbolic_epi import analyze
 
+pytestmark = pytest.mark.fast
+
 SIR = "S' = Lambda - beta*S*I - mu*S; I' = beta*S*I - (gamma + mu)*I; R' = gamma*I - mu*R"
 VARYING = "S' = b*N - beta*S*I/N - mu*S; I' = beta*S*I/N - (gamma + mu + d)*I; R' = gamma*I - mu*R"
 TOTAL = '[where]\nN = "S + I + R"\n'

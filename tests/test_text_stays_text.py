@@ -12,6 +12,8 @@ import pytest
 from cases import model_text, run
 from tex import compile_tex, needs_tex
 
+pytestmark = pytest.mark.fast
+
 HOSTILE = (
     "=1+1 \\input{none}^^5cinput{none} $\\def\\a{}$ % <script>x</script> <img src=x> ![a](b) ]]> `|"
     "\n::error::forged\r::stop-commands::x ##[error]forged ##vso[task.x] \x1b[2J\x07\x9b\u202e\u2028\n# heading"

@@ -10,6 +10,8 @@ from symbolic_epi._report.typeset.notation import Notation
 from symbolic_epi._syntax.parser import parse_expression
 from symbolic_epi._syntax.tree import FALSE, ONE, TRUE, ZERO, Compare, Condition, Sym
 
+pytestmark = pytest.mark.fast
+
 MODELS = sorted(Path(__file__).parent.glob("models/*.toml"))
 
 

@@ -10,6 +10,8 @@ from symbolic_epi._report.typeset.render import render, render_source
 from symbolic_epi._syntax.parser import parse_expression
 from symbolic_epi._syntax.tree import ZERO, Neg, Sym
 
+pytestmark = pytest.mark.fast
+
 LONG = parse_expression(" + ".join(f"beta_{index}*S_{index}" for index in range(12)))
 
 

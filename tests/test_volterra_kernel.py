@@ -13,6 +13,8 @@ from symbolic_epi._proof.theorem import Rejected
 from symbolic_epi._proof.volterra import Piece
 from symbolic_epi._syntax.tree import TRUE
 
+pytestmark = pytest.mark.fast
+
 SEIR = model_text("S' = L - b*S*I - m*S; E' = b*S*I - (k + m)*E; I' = k*E - (g + m)*I; R' = g*I - m*R")
 STRAINS = model_text("S' = L - a*S*I - b*S*J - m*S; I' = a*S*I - g*I; J' = b*S*J - r*J")
 STANDARD = model_text("S' = L - b*S*I/N - m*S; I' = b*S*I/N - (g + m)*I; R' = g*I - m*R", '[where]\nN = "S + I + R"')

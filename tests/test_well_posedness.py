@@ -8,6 +8,8 @@ from claims import CLOSED, VECTOR, VIRUS
 from oracle import Scope, System, close, mp
 from trajectories import spread_values, trajectory
 
+pytestmark = pytest.mark.fast
+
 
 def edge(name):
     return (TESTS / "edges" / f"{name}.toml").read_text(encoding="utf-8")
