@@ -42,6 +42,7 @@ class Meter:
         self._left, self._may_give_up = STEP_WORK * max(self.scale, 1), False
         self._deadline, self._end = float("inf"), time.process_time() + whole_seconds * max(scale, 1)
         self._weight = 1.0
+        self.spent = 0  # by all steps together
         self._unguarded = 0
         self._room = max(scale, 1)  # a small budget must not leave results to the clock
         self._seconds = STEP_SECONDS * self._room
@@ -60,6 +61,7 @@ class Meter:
         if work > self._left:
             raise OverBudget
         self._left -= work
+        self.spent += work
         self._unguarded += work
         if self._unguarded > _WORK_BETWEEN_GUARDS:
             self.guard()

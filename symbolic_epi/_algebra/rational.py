@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from itertools import compress, count
 from typing import TypeAlias
@@ -61,6 +61,16 @@ class Ring:
     def constant(self, value: int | Fraction) -> Rat:
         top, bottom = self.context.constant(value.numerator), self.context.constant(value.denominator)
         return Rat(self, top, bottom, frozenset())
+
+    @contextmanager
+    def forgetting(self) -> Iterator[None]:
+        """For work on polynomials that will not come again: their factors are not kept."""
+        known = len(self.factorisations)
+        try:
+            yield
+        finally:
+            while len(self.factorisations) > known:
+                self.factorisations.popitem()
 
     def hold_size(self, degree: int, bits: int) -> None:
         scale = max(self.meter.scale, 1)

@@ -263,7 +263,7 @@ class Numbers:
         best: tuple[int, Theorem[Cases]] | None = None
         for problem, late in problems(study, absent):
             try:
-                with field.meter.attempt(STEP_WORK // 4):
+                with field.meter.attempt(STEP_WORK // 4), field.ring.forgetting():
                     strategy = Strategy(late, split_all=True, place=places(study))
                     cases = explore(dynamics, replace(problem, values=exact_values), strategy)
             except NoResult as error:

@@ -19,7 +19,7 @@ from symbolic_epi._syntax.tree import Sym
 
 
 def _undecided(reading: Reading, reason: Reason) -> Verdict:
-    evidence = Reason("no solution leaves the set at any of {} sample points on its edge", reading.sampled)
+    evidence = Reason("no solution leaves the set at any of {} sample points on its edge", len(reading.sampled))
     reason = Reason("no proof was found ({}), and no counterexample", reason)
     return Verdict("undecided", reason, evidence=evidence if reading.sampled else None)
 
@@ -76,7 +76,7 @@ def _escape(reading: Reading, boundary: Boundary, state: str) -> tuple[Theorem[J
     def find(sample: Sample) -> tuple[Theorem[Judgement], Fraction] | None:
         size, rate = map(sampler.numbers(sample).of, edge)
         instance = Instance(reading.meaning, sample | {state: size})
-        reading.sampled += 1
+        reading.sampled.add(frozenset(instance.sample.items()))
         return invariance.fails(instance, boundary), rate
 
     def smaller(sample: Sample) -> Sample:  # so that the others fit inside a total

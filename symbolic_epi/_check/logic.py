@@ -82,7 +82,7 @@ def logical_verdict(reading: Reading, claim: Logical) -> Verdict:
     reason = Reason("no proof was found ({}), and no counterexample", open_reason)
     both = [*claim.then, *(claim.given or ())]
     is_global = any(isinstance(x, str) and x.endswith(".globally_stable") for x in tests_in(both))
-    count = 0 if is_global else reading.sampled  # samples test only local stability
+    count = 0 if is_global else len(reading.sampled)  # samples test only local stability
     evidence = Reason("it is not contradicted at any of {} sample points, over many orders of magnitude", count)
     return Verdict("undecided", reason, evidence=evidence if count else None)
 

@@ -68,7 +68,7 @@ class Reading:
         dynamics: Dynamics | None = None,
     ) -> None:
         self.study, self.field, self.own, self.question, self.parser = study, study.field, own, question, parser
-        self.sampled = 0  # points at which a counterexample was looked for
+        self.sampled: set[frozenset[tuple[str, Fraction]]] = set()  # points at which a counterexample was looked for
         words = vocabulary(study)
         self.meaning = Meaning(replace(words, dynamics=dynamics or words.dynamics), claim, StudyEvidence(study))
         self.exact, self.formula, self.value = self.meaning.result, self.meaning.formula, self.meaning.value

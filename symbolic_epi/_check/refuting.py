@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, islice, repeat
 
+from symbolic_epi._algebra.budget import STEP_WORK
 from symbolic_epi._analysis.bifurcation import centre
 from symbolic_epi._analysis.endemic import Absent
 from symbolic_epi._analysis.equilibria import equilibrium, is_free
@@ -30,6 +31,7 @@ from symbolic_epi._syntax.reasons import Code, Reason, approximately
 from symbolic_epi._syntax.tree import Compare, Neg, Sym, names, number
 
 _SAMPLING_WORK = 150_000
+_MOST_WORK = 3 * STEP_WORK  # for all points together, each of which may need an elimination of its own
 _LONGEST_FRACTION = 10**25  # a longer denominator is the midpoint of a ball
 
 
@@ -142,19 +144,23 @@ def by_sampling(reading: Reading, implication: Implication, suspects: Sequence[S
     levels += [minor for number in strain_numbers(study) for minor in number.radius.value.below]
     count = sample_count(reading, [*about.values()])
     tries = iter(range(3 * count)) if about else repeat(0)
+    meter, work = study.field.meter, 0
     is_on_threshold = any(item.site == "threshold" for case in sited(reading.meaning, both) for item in case)
     is_on_threshold = is_on_threshold and optional(centre, study) is not None
 
     def refutation(sample: Sample) -> Theorem[Judgement] | None:
-        with study.field.meter.step():
+        nonlocal work
+        before = meter.spent
+        with meter.step():
             theorem = optional(counterexamples.fails, Instance(reading.meaning, sample), implication)
+        work += meter.spent - before
         is_plain = theorem and all(is_generic(study, place, sampler.numbers(sample)) for place in about.values())
         return theorem if is_plain else None
 
     def find(sample: Sample) -> Theorem[Judgement] | None:
-        if next(tries, None) is None:
+        if next(tries, None) is None or work > _MOST_WORK * study.budget:
             return None
-        reading.sampled += 1
+        reading.sampled.add(frozenset(sample.items()))
         moved = _on_the_threshold(reading, sampler, [sample]) if is_on_threshold else ()
         return next(filter(None, map(refutation, [*moved, sample])), None)
 
