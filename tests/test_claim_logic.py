@@ -83,6 +83,14 @@ def test_what_exists_only_at_special_values_is_not_denied_there():
     assert_verdicts(STRAINS, expected)
 
 
+def test_a_counterexample_does_not_deny_what_exists_at_its_values():
+    """Equal strains coexist along a line. Strains that differ do not."""
+    claim = "R0 < 1 or endemic.exists and mu > 5"
+    equal, unequal = check(STRAINS, f"{claim} if b1 = b2 and g1 = g2", f"{claim} if b1 = 2*b2 and g1 = g2")
+    assert equal["verdict"] == unequal["verdict"] == "fails"
+    assert "does not exist" not in str(equal) and "does not exist" in str(unequal)
+
+
 def test_a_part_that_says_nothing_is_pointed_out():
     (found,) = check(SIR, "dfe.stable and endemic.unstable if R0 < 1")
     assert found["verdict"] == "holds" and "a part of it says nothing" in found["notes"][0]

@@ -67,7 +67,8 @@ def _facts(reading: Reading, numbers: Numbers, item: Sited) -> list[Reason]:
         moved = Reason("{} where {} brings {} to 1", coefficient, Sym(crossing.parameter), number)
         return [] if item.site else [moved]
     name, place = Code(test.rpartition(".")[0]), reading.meaning.place_of(test)
-    if reading.meaning.absence(place) or not numbers.points(place):
+    absence = reading.meaning.absence(place)
+    if (absence and all(numbers.of(x) for x, _ in absence.provided)) or not numbers.points(place):
         return [Reason("{} does not exist", name)]
     if item.is_existence:
         return [Reason("{} exists", name)]
