@@ -4,9 +4,9 @@ from symbolic_epi._algebra.rational import Rat
 from symbolic_epi._algebra.signs import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Signs, times
 from symbolic_epi._analysis.setting import Bound, Setting, file_values
 from symbolic_epi._analysis.study import Study, optional
-from symbolic_epi._analysis.writing import writer, written_out
+from symbolic_epi._analysis.writing import writer
 from symbolic_epi._syntax.reasons import Reason, Undecided
-from symbolic_epi._syntax.tree import Compare
+from symbolic_epi._syntax.tree import Compare, written_out
 
 
 def demand(study: Study, setting: Setting, value: Rat, because: Reason, sign: int = POSITIVE) -> Setting:

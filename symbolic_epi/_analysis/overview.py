@@ -12,7 +12,7 @@ from symbolic_epi._analysis.study import Study, optional
 from symbolic_epi._analysis.timing import lay_groundwork, timed
 from symbolic_epi._syntax.reasons import Undecided
 from symbolic_epi._syntax.text import text
-from symbolic_epi._syntax.tree import Compare, Expr, reachable, substitute
+from symbolic_epi._syntax.tree import Compare, written_out
 
 
 def assumptions(study: Study) -> list[Compare]:
@@ -23,10 +23,7 @@ def assumptions(study: Study) -> list[Compare]:
 def in_parameters(study: Study, assumed: Sequence[Compare]) -> list[Compare]:
     """With the model's own definitions written out."""
     where = study.model.where
-    plain: dict[str, Expr] = {}
-    for name in reachable((side for c in assumed for side in (c.left, c.right)), where):
-        plain |= {name: substitute(where[name], plain)} if name in where else {}
-    return [Compare(substitute(c.left, plain), c.relation, substitute(c.right, plain)) for c in assumed]
+    return [Compare(written_out(c.left, where), c.relation, written_out(c.right, where)) for c in assumed]
 
 
 def notes(study: Study, numbers: Numbers) -> list[str]:

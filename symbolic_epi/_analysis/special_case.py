@@ -20,11 +20,11 @@ from symbolic_epi._analysis.numbers import Numbers
 from symbolic_epi._analysis.order import places
 from symbolic_epi._analysis.results import Result, formulas_in
 from symbolic_epi._analysis.study import Study, optional
-from symbolic_epi._analysis.writing import writer, written_out
+from symbolic_epi._analysis.writing import writer
 from symbolic_epi._errors import InputError
 from symbolic_epi._syntax.reasons import Code, NoResult, Reason
 from symbolic_epi._syntax.requests import parse_request
-from symbolic_epi._syntax.tree import FALSE, ZERO, Compare, Condition, Expr, Sym, names, size
+from symbolic_epi._syntax.tree import FALSE, ZERO, Compare, Condition, Expr, Sym, names, size, written_out
 
 Find = Callable[[Study, Numbers, str], Result]
 

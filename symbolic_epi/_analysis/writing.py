@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -35,10 +35,8 @@ from symbolic_epi._syntax.tree import (
     negate,
     number,
     power,
-    reachable,
     size,
     sqrt,
-    substitute,
     subtract,
 )
 
@@ -321,15 +319,6 @@ class Writer:
     def _term(self, monomial: Monomial, coefficient: int) -> Expr:
         ordered = sorted(monomial, key=lambda item: self._rank(item[0]))
         return multiply(number(coefficient), *(power(self._atom(index), exponent) for index, exponent in ordered))
-
-
-def written_out(formula: Expr, definitions: Mapping[str, Expr]) -> Expr:
-    """With none of these names left in it."""
-    plain: dict[str, Expr] = {}
-    for name in reachable([formula], definitions):
-        if name in definitions:
-            plain[name] = substitute(definitions[name], plain)
-    return substitute(formula, plain)
 
 
 def _repeats_a_term(total: Expr) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from symbolic_epi._read.fields import MAX_ENTRIES, Field, Formula, choices
 from symbolic_epi._read.measure import MAX_WRITTEN_OUT, Measure, dependency_order, measure
 from symbolic_epi._syntax.parser import TIME, TIME_REMEDY
-from symbolic_epi._syntax.tree import Expr, names, reachable, substitute
+from symbolic_epi._syntax.tree import Expr, names, reachable
 
 
 class Scope:
@@ -74,11 +74,3 @@ class Scope:
     def require_state(self, name: str, field: Field, key: str) -> None:
         if name not in self.states:
             raise field.error(f"`{name}` in `{key}` is not a state", choices(name, self.states, "states"))
-
-    def written_out(self, expr: Expr) -> Expr:
-        """The formula with its definitions put in."""
-        expanded: dict[str, Expr] = {}
-        for name in reachable([expr], self.where):
-            if name in self.where:
-                expanded[name] = substitute(self.where[name], expanded)
-        return substitute(expr, expanded)

@@ -9,7 +9,7 @@ from symbolic_epi._read.fields import Field, Formula
 from symbolic_epi._read.measure import Measure, dependency_order, measure
 from symbolic_epi._read.scope import Scope
 from symbolic_epi._syntax.pasted import RANGE_REMEDY
-from symbolic_epi._syntax.tree import Add, Expr, Neg, Num, names, size, walk
+from symbolic_epi._syntax.tree import Add, Expr, Neg, Num, names, size, walk, written_out
 
 _MAX_CHECKED = 300_000
 _NOT_FINITE = ("inf", "infinity", "nan", "oo")
@@ -35,7 +35,7 @@ def read_values(fields: Mapping[str, Field], scope: Scope, others: Collection[st
             scope.refuse_states(formula, "a value", "Write it with numbers and parameters.")
             scope.refuse_unknown(formula, others)
             scope.count_written_out(formula)
-            formula = formula._replace(expr=scope.written_out(formula.expr))
+            formula = formula._replace(expr=written_out(formula.expr, scope.where))
         values[name] = formula
     return values
 

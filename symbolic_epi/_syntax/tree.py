@@ -224,3 +224,12 @@ def reachable(exprs: Iterable[Expr], definitions: Mapping[str, Expr]) -> list[st
             if name in definitions:
                 todo += [(inner, False) for inner in reversed(names(definitions[name]))]
     return list(found)
+
+
+def written_out(formula: Expr, definitions: Mapping[str, Expr]) -> Expr:
+    """With none of these names left in it."""
+    plain: dict[str, Expr] = {}
+    for name in reachable([formula], definitions):
+        if name in definitions:
+            plain[name] = substitute(definitions[name], plain)
+    return substitute(formula, plain)
