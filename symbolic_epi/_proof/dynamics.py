@@ -71,6 +71,11 @@ class Dynamics(Domain):
     def face(self, absent: Iterable[str]) -> Point:
         return Point(self.signs, {self.field.index(state): self.field.zero for state in absent}, longest_sum=1)
 
+    def is_invariant(self, absent: Collection[str]) -> bool:
+        """Whether these states stay 0 once all of them are."""
+        face = self.face(absent)
+        return all(self.field.is_zero(face(self.rates[state])) for state in absent)
+
     def derivatives(self, point: Point, functions: Iterable[Rat], states: Sequence[str]) -> list[list[Rat]]:
         columns = [self.field.index(state) for state in states]
         wanted = frozenset(columns)

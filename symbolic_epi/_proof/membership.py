@@ -83,7 +83,6 @@ def always_stable(
         require(found.dynamics is dynamics and covers, "each family has these equilibria")
     require(sorted(list(b.value.states) for b in blocks) == sorted(matrices.blocks(first.jacobian)), "no block is left")
     if zeros := sum(block.value.zeros for block in blocks):
-        face = dynamics.face(kind.absent)
-        closed = all(dynamics.field.is_zero(face(dynamics.rates[state])) for state in kind.absent)
+        closed = dynamics.is_invariant(kind.absent)
         require(closed and zeros <= conserved(dynamics, kind.absent, totals), "conserved totals account for each 0")
     return _conclude([[]], *blocks, about=Subject("stable", kind, (zeros,), signs=dynamics.signs))

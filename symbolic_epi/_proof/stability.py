@@ -179,9 +179,7 @@ def stable(verdicts: Sequence[Theorem[Verdict]], totals: Sequence[Mapping[str, R
     if zeros := sum(verdict.value.zeros for verdict in verdicts):
         unweighted = [x for x in rest.coordinates if not any(x in total for total in totals)]
         absent = [state for state in unweighted if not rest.coordinates[state]]
-        face = rest.dynamics.face(absent)
-        closed = all(rest.dynamics.field.is_zero(face(rest.dynamics.rates[state])) for state in absent)
-        if not closed or zeros > conserved(rest.dynamics, absent, totals):
+        if not rest.dynamics.is_invariant(absent) or zeros > conserved(rest.dynamics, absent, totals):
             raise Undecided("0 is an eigenvalue for all parameter values, and no conserved total accounts for it")
     about = Subject("stable", rest.kind, (zeros,), signs=rest.existing())
     return _conclude(

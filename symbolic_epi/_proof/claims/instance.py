@@ -201,6 +201,5 @@ class Instance:
         return [possible_signs(real) for real, _ in enclosed_eigenvalues([list(map(here, row)) for row in rows])]
 
     def _conserved(self, absent: Absent) -> int:
-        dynamics, face = self._dynamics, self._dynamics.face(absent)
-        is_closed = all(self._field.is_zero(face(dynamics.rates[state])) for state in absent)
-        return conserved(dynamics, absent, self.meaning.evidence.totals(absent)) if is_closed else 0
+        dynamics = self._dynamics
+        return conserved(dynamics, absent, self.meaning.evidence.totals(absent)) if dynamics.is_invariant(absent) else 0
