@@ -18,7 +18,6 @@ _GRACE = 0.02  # seconds for each piece of work past the limit, which is enough 
 
 @dataclass
 class TimeLimit:
-    seconds: float
     end: float
     was_reached: bool = False
 
@@ -41,7 +40,7 @@ class Interruption(BaseException):
 @contextmanager
 def time_limit(seconds: float) -> Iterator[TimeLimit]:
     """Within another limit, it is that one."""
-    token = _limit.set(limit := _limit.get() or TimeLimit(seconds, time.monotonic() + seconds))
+    token = _limit.set(limit := _limit.get() or TimeLimit(time.monotonic() + seconds))
     try:
         yield limit
     finally:

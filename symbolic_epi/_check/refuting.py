@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, islice, repeat
 
@@ -116,13 +116,12 @@ def sample_count(reading: Reading, places: Sequence[Absent]) -> int:
     return max(3, int(count * min(study.budget, 100)))
 
 
-def _on_the_threshold(reading: Reading, sampler: Sampler, samples: Iterable[Sample]) -> Iterator[Sample]:
-    """Each point with one parameter moved to its critical value, where that is an admissible fraction."""
+def _on_the_threshold(reading: Reading, sampler: Sampler, sample: Sample) -> Iterator[Sample]:
+    """The point with one parameter moved to its critical value, where that is an admissible fraction."""
     found = centre(reading.study)
-    for sample in samples:
-        critical = optional(sampler.numbers(sample).of, found.critical.value)
-        if critical and critical.denominator < _LONGEST_FRACTION:
-            yield from filter(sampler.is_admissible, [sample | {found.parameter: critical}])
+    critical = optional(sampler.numbers(sample).of, found.critical.value)
+    if critical and critical.denominator < _LONGEST_FRACTION:
+        yield from filter(sampler.is_admissible, [sample | {found.parameter: critical}])
 
 
 def near_a_backward_crossing(study: Study, sampler: Sampler) -> Iterator[Sample]:
@@ -162,7 +161,7 @@ def by_sampling(reading: Reading, implication: Implication, suspects: Sequence[S
         if next(tries, None) is None or work > _MOST_WORK * study.budget:
             return None
         reading.sampled.add(frozenset(sample.items()))
-        moved = _on_the_threshold(reading, sampler, [sample]) if is_on_threshold else ()
+        moved = _on_the_threshold(reading, sampler, sample) if is_on_threshold else ()
         return next(filter(None, map(refutation, [*moved, sample])), None)
 
     rounded = ({name: to_digits(x, digits) for name, x in s.items()} for s in suspects for digits in (2, 4, 12))
