@@ -105,8 +105,8 @@ def _narrowed(case: _Case, result: Result) -> _Case | None:
     return _Case(special, its_numbers, earlier | definitions, case.is_met and bool(met))
 
 
-def _assumed(study: Study) -> list[Compare]:
-    return [*study.model.assume, *(bound.comparison for bound in setting(study).bounds)]
+def _assumed(study: Study) -> tuple[Compare, ...]:
+    return setting(study).dynamics.assumed
 
 
 def _edges(study: Study, result: Result) -> Iterator[Rat]:

@@ -35,7 +35,7 @@ class Surface:
         entries = [entry for block in blocks for matrix in block for row in matrix for entry in row]
         reached = reachable(entries, definitions)
         self.used = [name for name in reached if name not in definitions]
-        assumed = [*study.model.assume, *(bound.comparison for bound in setting(study).bounds)]
+        assumed = setting(study).dynamics.assumed
         margins = [subtract(c.right, c.left) if "<" in c.relation else subtract(c.left, c.right) for c in assumed]
         inputs = [name for name in reachable([*entries, *margins], definitions) if name not in definitions]
         known = {name: optional(lambda: float(numbers.values.number(study.field[name]))) for name in inputs}  # noqa: B023
